@@ -1,0 +1,101 @@
+// The configuration as the rest of the program sees it: checked, with defaults filled in and paths made absolute.
+// Durations are in seconds.
+
+export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
+export type CustomClaims = Record<string, Json>;
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface Lifetimes {
+  accessToken: number;
+  idToken: number;
+  refreshToken: number;
+  refreshGrace: number;
+  session: number;
+}
+
+export interface Policy {
+  scopes?: string[];
+  roles?: string[];
+  users?: string[];
+  claims?: Record<string, (string | number | boolean)[]>;
+  anyOf?: Policy[];
+}
+
+export interface Api {
+  name: string;
+  /** Never empty. A token's `aud` holds all of them. */
+  audiences: string[];
+  scopes: string[];
+  profile: 'standard' | 'aspnet' | 'spring';
+  scopeFormat: 'string' | 'array';
+  tokenType: 'at+jwt' | 'JWT';
+  roleClaim: string;
+  rbac: boolean;
+  policies: Map<string, Policy>;
+  builtIn: boolean;
+}
+
+export type GrantName = 'client_credentials' | 'authorization_code' | 'refresh_token';
+
+export interface Client {
+  id: string;
+  /** Shown on pages; the id when none is declared. */
+  name: string;
+  type: 'machine' | 'web' | 'spa' | 'native';
+  grants: GrantName[];
+  secret?: string;
+  secretHash?: string;
+  /** API scopes only: the OpenID scopes need no listing. */
+  scopes: string[];
+  roles: string[];
+  claims: CustomClaims;
+  redirectUris: string[];
+  postLogoutRedirectUris: string[];
+  origins: string[];
+  thirdParty: boolean;
+  /** Always true for `spa` and `native`. */
+  requirePkce: boolean;
+  /** The issuer's lifetimes with the client's own laid over them. A session belongs to no one client. */
+  lifetimes: Omit<Lifetimes, 'session'>;
+  builtIn: boolean;
+}
+
+export interface User {
+  /** The `sub`. */
+  id: string;
+  username: string;
+  password?: string;
+  passwordHash?: string;
+  email?: string;
+  emailVerified: boolean;
+  name?: string;
+  roles: string[];
+  claims: CustomClaims;
+  disabled: boolean;
+}
+
+export type StoreLocation = { kind: 'memory' } | { kind: 'sqlite'; file: string } | { kind: 'redis'; url: string };
+
+export interface Config {
+  /** The file that this was read from, if any. */
+  file?: string;
+  /** Byte for byte the `iss`. It may have a path and a trailing slash. */
+  issuer: string;
+  development: boolean;
+  listen: { host: string; port: number; tls?: { cert: string; key: string } };
+  internalUrls: string[];
+  trustedProxies: string[];
+  store: StoreLocation;
+  workers: number | 'auto';
+  keys: { directory: string; rotateEvery: number; publishAhead: number };
+  lifetimes: Lifetimes;
+  /** By name, with the built-in admin API. */
+  apis: Map<string, Api>;
+  roles: Map<string, { scopes: string[] }>;
+  /** By id; in development, with the built-in client of the try-it page. */
+  clients: Map<string, Client>;
+  /** By id. */
+  users: Map<string, User>;
+  /** What is allowed but deserves a word at start. */
+  warnings: string[];
+}

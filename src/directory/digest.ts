@@ -1,0 +1,11 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+
+/** What the store keeps in place of a random value that would let its holder in. */
+export function digest(value: string): string {
+  return createHash('sha256').update(value).digest('base64url');
+}
+
+/** Compares in a time that depends on neither the length nor the content of the secret. */
+export function sameSecret(expected: string, given: string): boolean {
+  return timingSafeEqual(Buffer.from(digest(expected)), Buffer.from(digest(given)));
+}
