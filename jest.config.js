@@ -3,6 +3,7 @@ export default {
   transform: {},
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.js'],
-  testPathIgnorePatterns: ['/test/system/'],
+  testPathIgnorePatterns: ['<rootDir>/test/system/'],
   testTimeout: 30_000,
+  reporters: ['default', '<rootDir>/scripts/totals-reporter.js'],
 };

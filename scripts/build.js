@@ -1,0 +1,3 @@
+import { setUp } from './setup.js';
+
+setUp({ dev: process.argv.includes('--dev') });
