@@ -1,0 +1,16 @@
+import type { Config } from '../config/model.js';
+import type { EnginePages } from '../oidc/contract.js';
+import { createLayout } from './layout.js';
+import { loggedOutPage, logoutPage } from './logout-pages.js';
+import { PAGE_HEADERS } from './page-headers.js';
+import { errorPage } from './problem-pages.js';
+
+export function createEnginePages(config: Config): EnginePages {
+  const layout = createLayout(config);
+  return {
+    headers: PAGE_HEADERS,
+    error: (problem) => layout(errorPage(problem)),
+    logout: (question) => layout(logoutPage(question)),
+    loggedOut: () => layout(loggedOutPage()),
+  };
+}

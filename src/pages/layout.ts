@@ -1,0 +1,51 @@
+import { basePathOf } from '../config/issuer-url.js';
+import type { Config } from '../config/model.js';
+import { html, type Html } from './html.js';
+
+const STYLESHEETS = ['pages.css', 'forms.css'];
+export const LAYOUT_ASSETS: readonly string[] = [...STYLESHEETS, 'icon.svg'];
+
+export interface Page {
+  /** The heading, and the start of the browser tab's title. */
+  title: string;
+  body: Html;
+  /** For pages that show tokens or code. */
+  wide?: boolean;
+  /** Files below `assets/` that only this page needs. */
+  stylesheet?: string;
+  script?: string;
+}
+
+/** Turns a page into a whole document. */
+export type Layout = (page: Page) => string;
+
+export function createLayout(config: Config): Layout {
+  const assets = `${basePathOf(config.issuer)}/assets`;
+  const { host } = new URL(config.issuer);
+
+  return ({ title, body, wide, stylesheet, script }) =>
+    html`<!doctype html>
+      <html lang="en">
+        <head>
+          <meta charset="utf-8" />
+          <meta name="viewport" content="width=device-width, initial-scale=1" />
+          <meta name="color-scheme" content="light dark" />
+          <meta name="robots" content="noindex" />
+          <title>${title} · ${host}</title>
+          <link rel="icon" href="${assets}/icon.svg" type="image/svg+xml" />
+          ${[...STYLESHEETS, stylesheet].map((name) => name && html`<link rel="stylesheet" href="${assets}/${name}" />`)}
+          ${script && html`<script type="module" src="${assets}/${script}"></script>`}
+        </head>
+        <body class="${wide ? 'wide' : 'narrow'}">
+          <header>
+            <img src="${assets}/icon.svg" alt="" width="24" height="24" />
+            <span>${host}</span>
+            ${config.development && html`<span class="badge">Development</span>`}
+          </header>
+          <main>
+            <h1>${title}</h1>
+            ${body}
+          </main>
+        </body>
+      </html>`.toString();
+}

@@ -1,0 +1,52 @@
+import type { EnginePages } from '../oidc/contract.js';
+import { html } from './html.js';
+import type { Page } from './layout.js';
+
+type Problem = Parameters<EnginePages['error']>[0];
+
+function explain(status: number): { title: string; advice: string } {
+  if (status === 404) return { title: 'Page not found', advice: 'There is nothing at this address. Check the link.' };
+  if (status === 429) return { title: 'Too many attempts', advice: 'Wait a little, then try again.' };
+  if (status === 503) return { title: 'Not available right now', advice: 'Wait a moment, then try again.' };
+  if (status >= 500) return { title: 'Something went wrong', advice: 'The fault is on our side. Try again shortly.' };
+  return { title: 'This request did not work', advice: 'Go back to the app that sent you here and try again.' };
+}
+
+export function errorPage({ status, error, description, requestId }: Problem): Page {
+  const { title, advice } = explain(status);
+  return {
+    title,
+    body: html`<p>${advice}</p>
+      <section>
+        <h2>If you ask for help, quote this</h2>
+        <dl>
+          <dt>Error</dt>
+          <dd><code>${error}</code></dd>
+          ${
+            description &&
+            html`<dt>Details</dt>
+              <dd>${description}</dd>`
+          }
+          <dt>Request ID</dt>
+          <dd><code>${requestId}</code></dd>
+        </dl>
+      </section>`,
+  };
+}
+
+export function expiredPage(): Page {
+  return {
+    title: 'This sign-in has ended',
+    body: html`<p>It was finished already, was left open too long, or began in another browser.</p>
+      <p><strong>Go back to the app and sign in again.</strong></p>
+      <p class="quiet">If you keep coming back to this page, check that your browser allows cookies for this site.</p>`,
+  };
+}
+
+export function unverifiedFormPage(formPath: string): Page {
+  return {
+    title: 'That form was not accepted',
+    body: html`<p>We could not confirm that it came from this site, so nothing was done.</p>
+      <div class="actions"><a class="button" href="${formPath}">Start again</a></div>`,
+  };
+}

@@ -1,0 +1,56 @@
+import { Router, type RouterMiddleware } from '@koa/router';
+import { basePathOf } from '../config/issuer-url.js';
+import type { Config } from '../config/model.js';
+import type { Directory } from '../directory/directory.js';
+import type { KeySet } from '../keys/key-set.js';
+import type { Engine, Visit } from '../oidc/contract.js';
+import { addAssetRoutes } from './assets.js';
+import { createCsrf } from './csrf.js';
+import { homePage } from './home-page.js';
+import { addInteractionRoutes } from './interaction-routes.js';
+import { createLayout, LAYOUT_ASSETS, type Layout } from './layout.js';
+import { sendPage } from './page-headers.js';
+import { errorPage } from './problem-pages.js';
+import { RequestBodyError } from './request-body.js';
+import { addTryItRoutes } from './try-it/routes.js';
+
+interface Parts {
+  config: Config;
+  directory: Directory;
+  engine: Engine;
+  keys: KeySet;
+}
+
+/** The routes see URLs without the issuer's path. */
+export function createPageRoutes({ config, directory, engine, keys }: Parts): Router<Visit> {
+  const router = new Router<Visit>({ sensitive: true });
+  const layout = createLayout(config);
+  const csrf = createCsrf(config.issuer, keys);
+
+  router.use(explainBadBodies(layout));
+  addAssetRoutes(router, LAYOUT_ASSETS);
+  addInteractionRoutes(router, { basePath: basePathOf(config.issuer), directory, engine, csrf, layout });
+
+  if (config.development) {
+    addTryItRoutes(router, config, layout);
+  } else {
+    router.get('/', (ctx) => {
+      sendPage(ctx, 200, layout(homePage(config.issuer)));
+    });
+  }
+  return router;
+}
+
+function explainBadBodies(layout: Layout): RouterMiddleware<Visit> {
+  return async (ctx, next) => {
+    try {
+      await next();
+    } catch (error) {
+      if (!(error instanceof RequestBodyError)) throw error;
+      const { status, message: description } = error;
+      const { requestId } = ctx.state;
+      ctx.set('Connection', 'close');
+      sendPage(ctx, status, layout(errorPage({ status, error: 'invalid_request', description, requestId })));
+    }
+  };
+}
