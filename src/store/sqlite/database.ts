@@ -1,0 +1,76 @@
+import { connect, type SqlValue } from './driver.js';
+
+export interface Database {
+  exec(sql: string): void;
+  run(sql: string, ...values: SqlValue[]): void;
+  all<Row>(sql: string, ...values: SqlValue[]): Row[];
+  /** Takes the write lock at once, and undoes everything if `work` throws. */
+  transaction<T>(work: () => T): T;
+  /** All reads in `work` see one state. */
+  snapshot<T>(work: () => T): T;
+  /** Makes a file the schema `store`. */
+  attach(file: string): void;
+  close(): void;
+}
+
+/**
+ * The file is attached, not opened, because libsql closes a connection only once its statements have been garbage
+ * collected. Detaching lets go of the file at once.
+ */
+export async function createDatabase(): Promise<Database> {
+  const connection = await connect();
+  const statements = new Map<string, ReturnType<typeof connection.prepare>>();
+  let attached = false;
+
+  function withStatement<T>(sql: string, use: (statement: ReturnType<typeof connection.prepare>) => T): T {
+    const statement = statements.get(sql) ?? connection.prepare(sql);
+    statements.set(sql, statement);
+    return use(statement);
+  }
+
+  function rollBack(): void {
+    try {
+      connection.exec('ROLLBACK');
+    } catch {
+      // After a full disk or an I/O error, SQLite has rolled back by itself.
+    }
+  }
+
+  function within<T>(begin: string, work: () => T): T {
+    try {
+      connection.exec(begin);
+      const result = work();
+      connection.exec('COMMIT');
+      return result;
+    } catch (error) {
+      rollBack();
+      throw error;
+    }
+  }
+
+  return {
+    exec: (sql) => {
+      connection.exec(sql);
+    },
+
+    run: (sql, ...values) => {
+      withStatement(sql, (statement) => statement.run(...values));
+    },
+
+    // The caller's SQL decides the shape of a row.
+    all: <Row>(sql: string, ...values: SqlValue[]) => withStatement(sql, (query) => query.all(...values) as Row[]),
+
+    transaction: (work) => within('BEGIN IMMEDIATE', work),
+    snapshot: (work) => within('BEGIN', work),
+
+    attach(file) {
+      connection.exec(`ATTACH '${file.replaceAll("'", "''")}' AS store`);
+      attached = true;
+    },
+
+    close() {
+      if (attached) connection.exec('DETACH store');
+      connection.close();
+    },
+  };
+}

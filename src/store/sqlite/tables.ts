@@ -1,0 +1,97 @@
+import { decodeEntry, expectationsHold, type Write } from '../records.js';
+import type { Count, Entry, PageRequest } from '../store.js';
+import type { Database } from './database.js';
+
+// Names are blobs, so that they sort by their UTF-8 bytes and no driver cuts them at a NUL.
+export const SCHEMA = `
+  CREATE TABLE store.records (
+    kind BLOB NOT NULL, id BLOB NOT NULL, version TEXT NOT NULL, expires_at INTEGER, entry TEXT NOT NULL,
+    PRIMARY KEY (kind, id)
+  );
+  CREATE INDEX store.records_by_expiry ON records (expires_at) WHERE expires_at IS NOT NULL;
+
+  CREATE TABLE store.lookups (
+    kind BLOB NOT NULL, lookup BLOB NOT NULL, id BLOB NOT NULL, PRIMARY KEY (kind, lookup, id)
+  ) WITHOUT ROWID;
+  CREATE INDEX store.lookups_by_record ON lookups (kind, id);
+  CREATE TRIGGER store.drop_lookups AFTER DELETE ON records BEGIN
+    DELETE FROM lookups WHERE kind = old.kind AND id = old.id;
+  END;
+
+  CREATE TABLE store.counters (name BLOB NOT NULL PRIMARY KEY, count INTEGER NOT NULL, expires_at INTEGER NOT NULL);
+  CREATE INDEX store.counters_by_expiry ON counters (expires_at);
+`;
+
+const LIVE = '(expires_at IS NULL OR expires_at > ?)';
+const ONE_RECORD = `FROM records WHERE kind = ? AND id = ? AND ${LIVE}`;
+/** No UTF-8 text holds this byte, so a prefix followed by it is above every id with that prefix. */
+const ABOVE_ALL_TEXT = Buffer.of(0xff);
+
+const bytes = (text: string): Buffer => Buffer.from(text);
+
+export function readEntry(database: Database, now: number, kind: string, id: string): Entry | undefined {
+  const [row] = database.all<{ entry: string }>(`SELECT entry ${ONE_RECORD}`, bytes(kind), bytes(id), now);
+  return row && decodeEntry(row.entry);
+}
+
+export function readPage(database: Database, now: number, kind: string, lookup: string, page: PageRequest): Entry[] {
+  const prefix = bytes(page.prefix ?? '');
+  const next = page.after === undefined ? prefix : bytes(`${page.after}\0`);
+  const rows = database.all<{ entry: string }>(
+    `SELECT entry FROM lookups CROSS JOIN records USING (kind, id)
+     WHERE lookups.kind = ? AND lookup = ? AND lookups.id >= ? AND lookups.id < ? AND ${LIVE}
+     ORDER BY lookups.id LIMIT ?`,
+    bytes(kind),
+    bytes(lookup),
+    next.compare(prefix) > 0 ? next : prefix,
+    Buffer.concat([prefix, ABOVE_ALL_TEXT]),
+    now,
+    page.limit,
+  );
+  return rows.map((row) => decodeEntry(row.entry));
+}
+
+/** Checks everything before it writes anything, so a refused commit leaves the transaction that it shares intact. */
+export function applyWrites(database: Database, now: number, writes: readonly Write[]): boolean {
+  const versionOf = ({ kind, id }: Write): string | undefined =>
+    database.all<{ version: string }>(`SELECT version ${ONE_RECORD}`, bytes(kind), bytes(id), now)[0]?.version;
+  if (!expectationsHold(writes, versionOf)) return false;
+
+  for (const { kind, id, record } of writes) {
+    const key = [bytes(kind), bytes(id)];
+    database.run('DELETE FROM records WHERE kind = ? AND id = ?', ...key);
+    if (!record) continue;
+    const { version, expiresAt = null, json, lookups } = record;
+    database.run('INSERT INTO records VALUES (?, ?, ?, ?, ?)', ...key, version, expiresAt, json);
+    for (const lookup of lookups) {
+      database.run('INSERT INTO lookups (kind, id, lookup) VALUES (?, ?, ?)', ...key, bytes(lookup));
+    }
+  }
+  return true;
+}
+
+export function addToCounter(database: Database, now: number, name: string, by: number, windowMs: number): Count {
+  const [row = { count: 0, expiresAt: now + windowMs }] = database.all<Count>(
+    'SELECT count, expires_at AS expiresAt FROM counters WHERE name = ? AND expires_at > ?',
+    bytes(name),
+    now,
+  );
+  const count = Math.max(0, row.count + by);
+  if (by !== 0) database.run('REPLACE INTO counters VALUES (?, ?, ?)', bytes(name), count, row.expiresAt);
+  return { count, expiresAt: row.expiresAt };
+}
+
+const EXPIRING_TABLES = ['records', 'counters'];
+
+export function hasExpiredRows(database: Database, now: number): boolean {
+  return EXPIRING_TABLES.some(
+    (table) => database.all(`SELECT 1 FROM ${table} WHERE expires_at <= ? LIMIT 1`, now).length > 0,
+  );
+}
+
+export function deleteExpiredRows(database: Database, now: number, limit: number): void {
+  for (const table of EXPIRING_TABLES) {
+    const expired = `SELECT rowid FROM ${table} WHERE expires_at <= ? LIMIT ?`;
+    database.run(`DELETE FROM ${table} WHERE rowid IN (${expired})`, now, limit);
+  }
+}
