@@ -1,0 +1,123 @@
+import { z } from 'zod';
+import { isWeb, originFault, redirectUriFault } from './addresses.js';
+import { hashFault, secretFault } from './credentials.js';
+import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
+import type { Client, GrantName, Lifetimes } from './model.js';
+import { below, type Report } from './problems.js';
+import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } from './references.js';
+import { TRY_IT_CLIENT_ID } from './reserved.js';
+
+const SIGN_IN: GrantName[] = ['authorization_code', 'refresh_token'];
+const GRANTS: GrantName[] = ['client_credentials', ...SIGN_IN];
+
+const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: GrantName[]; allowedGrants: GrantName[] }> = {
+  machine: { confidential: true, defaultGrants: ['client_credentials'], allowedGrants: ['client_credentials'] },
+  web: { confidential: true, defaultGrants: SIGN_IN, allowedGrants: GRANTS },
+  // RFC 6749 §4.4: client credentials are for confidential clients only.
+  spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
+  native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
+};
+
+export const clientSchema = z.strictObject({
+  type: z.enum(['machine', 'web', 'spa', 'native']).describe('machine and web have a secret; spa and native do not.'),
+  name: text.optional().describe('Shown on pages. Default: the client id.'),
+  grants: z.array(z.enum(GRANTS)).min(1).nullish().describe('Default: by type.'),
+  secret: text.optional().describe('Printable ASCII; 16 characters or more outside development.'),
+  secretHash: text.optional().describe('In place of secret: the output of `issuant hash`.'),
+  scopes: textList.describe('The API scopes that it may ask for.'),
+  roles: textList.describe('Roles in the tokens that it gets for itself.'),
+  claims: customClaims,
+  redirectUris: textList.describe('Where a sign-in may return to.'),
+  postLogoutRedirectUris: textList.describe('Where a sign-out may return to.'),
+  origins: textList.describe('Origins that CORS allows. Default: those of redirectUris.'),
+  thirdParty: flag.optional().describe('Asks each user for consent.'),
+  requirePkce: flag.optional().describe('Refuses a sign-in without PKCE. Always on for spa and native.'),
+  lifetimes: z.strictObject(tokenLifetimes).nullish().describe("Laid over the issuer's lifetimes."),
+});
+
+export type ClientInput = z.input<typeof clientSchema>;
+export type DeclaredClient = z.output<typeof clientSchema>;
+
+/** The rules for one client. Paths start at the client. Without a `type`, the rules that depend on it are left out. */
+export function checkClient(id: string, client: Partial<DeclaredClient>, around: Surroundings, report: Report): void {
+  const { development } = around;
+  report([], idFault(id));
+  if (client.secret !== undefined) report(['secret'], secretFault(client.secret, development));
+  if (client.secretHash !== undefined) report(['secretHash'], hashFault(client.secretHash));
+  checkScopes(client.scopes ?? [], around, below(report, 'scopes'));
+  checkClaims(client.claims ?? {}, around, below(report, 'claims'));
+  const mayBeNative = (client.type ?? 'native') === 'native';
+  for (const key of ['redirectUris', 'postLogoutRedirectUris'] as const) {
+    client[key]?.forEach((uri, index) => {
+      report([key, index], redirectUriFault(uri, mayBeNative, development));
+    });
+  }
+  client.origins?.forEach((origin, index) => {
+    report(['origins', index], originFault(origin, development));
+  });
+  if (client.type) {
+    checkCredentials({ ...client, type: client.type }, report);
+    checkGrants({ ...client, type: client.type }, report);
+  }
+}
+
+function idFault(id: string): string | undefined {
+  if (id === TRY_IT_CLIENT_ID) return 'has the id of the built-in try-it client. Use another.';
+  // RFC 6749 Appendix A.1.
+  return /^[ -~]*$/.test(id) ? nameFault(id) : 'must have an id of printable ASCII characters.';
+}
+
+function checkCredentials(client: DeclaredClient, report: Report): void {
+  const given = (['secret', 'secretHash'] as const).filter((key) => client[key] !== undefined);
+  if (TYPES[client.type].confidential) {
+    if (given.length === 0) report(['secret'], `is missing. A ${client.type} client needs a secret or a secretHash.`);
+    if (given.length > 1) report(['secretHash'], 'cannot stand beside secret. Keep one.');
+    return;
+  }
+  for (const key of given) {
+    report([key], `is not allowed: a ${client.type} client cannot keep a secret. Remove it, or use type: web.`);
+  }
+  if (client.requirePkce === false) report(['requirePkce'], `cannot be false for a ${client.type} client.`);
+}
+
+function checkGrants(client: DeclaredClient, report: Report): void {
+  const { allowedGrants, defaultGrants } = TYPES[client.type];
+  const grants = client.grants ?? defaultGrants;
+  grants.forEach((grant, index) => {
+    if (allowedGrants.includes(grant)) return;
+    report(['grants', index], `is ${grant}, which a ${client.type} client cannot use. Remove it, or use type: web.`);
+  });
+  if (grants.includes('authorization_code')) {
+    if (!client.redirectUris?.length) report(['redirectUris'], 'is missing. List where a sign-in may return to.');
+    return;
+  }
+  if (grants.includes('refresh_token')) report(['grants'], 'has refresh_token, which needs authorization_code.');
+  for (const key of ['redirectUris', 'postLogoutRedirectUris'] as const) {
+    if (client[key]?.length) report([key], 'has no use without the authorization_code grant. Remove it.');
+  }
+}
+
+/** Fills in the defaults of a client that has passed `checkClient`. */
+export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lifetimes): Client {
+  const { type, secret, secretHash } = client;
+  const { accessToken, idToken, refreshToken, refreshGrace } = { ...lifetimes, ...client.lifetimes };
+  const pages = (client.origins ?? client.redirectUris ?? []).map((uri) => new URL(uri)).filter(isWeb);
+  return {
+    id,
+    name: client.name ?? id,
+    type,
+    grants: distinct(client.grants ?? TYPES[type].defaultGrants),
+    ...(secret !== undefined && { secret }),
+    ...(secretHash !== undefined && { secretHash }),
+    scopes: apiScopesOf(client.scopes),
+    roles: distinct(client.roles),
+    claims: client.claims ?? {},
+    redirectUris: distinct(client.redirectUris),
+    postLogoutRedirectUris: distinct(client.postLogoutRedirectUris),
+    origins: distinct(pages.map((url) => url.origin)),
+    thirdParty: client.thirdParty ?? false,
+    requirePkce: !TYPES[type].confidential || (client.requirePkce ?? false),
+    lifetimes: { accessToken, idToken, refreshToken, refreshGrace },
+    builtIn: false,
+  };
+}
