@@ -1,0 +1,37 @@
+import { pino, type Logger } from 'pino';
+
+type Entry = { level: number; time: string; msg?: string } & Record<string, unknown>;
+
+const LABELS: Record<number, string> = { 40: 'Warning:', 50: 'Error:', 60: 'Error:' };
+
+// Paths and names come from callers, and must not move the cursor or pose as another line.
+const printable = (text: string): string =>
+  text.replace(/[\p{Cc}\p{Cf}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+
+function shown(value: unknown): string {
+  return typeof value === 'string' && /^[^\s"]+$/.test(value) ? value : JSON.stringify(value);
+}
+
+function describe(msg: string | undefined, fields: Record<string, unknown>): (string | undefined)[] {
+  const pairs = (more: object): string[] => Object.entries(more).map(([name, value]) => `${name}=${shown(value)}`);
+  if (msg !== 'request') return [msg, ...pairs(fields)];
+  const { method, path, status, ms, requestId, address, ...more } = fields;
+  const request = [...[method, path, status].map(shown), `${shown(ms)}ms`];
+  // An error page names its request's id, so failures show who asked and under which id.
+  return [...request, ...pairs(Number(status) < 400 ? more : { ...more, address, requestId })];
+}
+
+/** One of pino's JSON lines, as one line for a person. */
+export function readableLine(json: string): string {
+  // Pino writes a level and a time into every line.
+  const { level, time, msg, ...fields } = JSON.parse(json) as Entry;
+  const parts = [new Date(time).toTimeString().slice(0, 8), LABELS[level], ...describe(msg, fields)];
+  return `${printable(parts.filter(Boolean).join(' '))}\n`;
+}
+
+/** The server's log, on stdout. */
+export function createLog({ level, readable }: { level: string; readable: boolean }): Logger {
+  const options = { level, timestamp: pino.stdTimeFunctions.isoTime };
+  if (!readable) return pino(options);
+  return pino({ ...options, base: null }, { write: (json) => void process.stdout.write(readableLine(json)) });
+}
