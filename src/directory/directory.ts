@@ -6,6 +6,8 @@ import { passwordMatches } from './passwords.js';
 /** Who exists, and whether they are who they claim to be. */
 export interface Directory {
   findClient(id: string): Promise<Client | undefined>;
+  /** Whether any client may call from this browser origin. */
+  knowsOrigin(origin: string): Promise<boolean>;
   /** Undefined for a disabled user too. */
   findActiveUser(id: string): Promise<User | undefined>;
   /** Costs one Argon2id hash whether the user is unknown, disabled, or wrong about the password. */
@@ -19,9 +21,11 @@ export function createDirectory(config: Config): Directory {
     byLogin.set(foldLoginName(user.username), user);
     if (user.email) byLogin.set(foldLoginName(user.email), user);
   }
+  const origins = new Set([...config.clients.values()].flatMap((client) => client.origins));
 
   return {
     findClient: (id) => Promise.resolve(config.clients.get(id)),
+    knowsOrigin: (origin) => Promise.resolve(origins.has(origin)),
 
     findActiveUser(id) {
       const user = config.users.get(id);

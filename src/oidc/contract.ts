@@ -10,6 +10,8 @@ export interface Visit {
   log: Logger;
   /** The caller's IP address. */
   address: string;
+  /** Why the request was refused, for the log. */
+  refusal?: { error: string; detail?: string };
 }
 
 /** An authorization request that waits for the person in the browser. */
@@ -29,7 +31,10 @@ export interface Interaction {
 }
 
 export interface Engine {
-  /** Answers a protocol request, whose URL no longer holds the issuer's path. */
+  /**
+   * Answers a protocol request, whose URL no longer holds the issuer's path. On a failure that is not the caller's
+   * fault it rejects, and leaves the answer to its own caller.
+   */
   handle(req: IncomingMessage, res: ServerResponse, visit: Visit): Promise<void>;
   /** The interaction that this browser's cookie names; undefined when it is over, or began in another browser. */
   findInteraction(req: IncomingMessage, res: ServerResponse): Promise<Interaction | undefined>;

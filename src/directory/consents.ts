@@ -1,0 +1,43 @@
+import { collection } from '../store/collection.js';
+import type { Store } from '../store/store.js';
+
+export interface Permission {
+  scopes: string[];
+  apis: string[];
+}
+
+export interface Consent extends Permission {
+  userId: string;
+  clientId: string;
+}
+
+/** What users have allowed third-party clients. */
+export interface Consents {
+  covers(wanted: Consent): Promise<boolean>;
+  remember(given: Consent): Promise<void>;
+}
+
+const idOf = ({ userId, clientId }: Consent): string => JSON.stringify([userId, clientId]);
+const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
+
+export function consentsIn(store: Store): Consents {
+  const records = collection<Consent>(store, 'consent');
+  return {
+    async covers(wanted) {
+      const given = (await records.get(idOf(wanted)))?.value;
+      return (
+        given !== undefined &&
+        wanted.scopes.every((scope) => given.scopes.includes(scope)) &&
+        wanted.apis.every((api) => given.apis.includes(api))
+      );
+    },
+
+    async remember(given) {
+      const lookups = [`user:${given.userId}`, `client:${given.clientId}`];
+      if (await records.create(idOf(given), given, { lookups })) return;
+      await records.update(idOf(given), (old) => ({
+        value: { ...old, scopes: union(old.scopes, given.scopes), apis: union(old.apis, given.apis) },
+      }));
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import { collection, type Collection } from '../store/collection.js';
+import type { Store } from '../store/store.js';
+
+/** The refresh tokens of one sign-in. They are derived, not stored: see tokens/refresh-tokens.ts. */
+export interface RefreshFamily {
+  salt: string;
+  /** Counts rotations: it names the one token that has not been used. */
+  generation: number;
+  /** Milliseconds since the epoch, as is `graceEndsAt`. */
+  expiresAt: number;
+  /** Until when the token before may be repeated. Absent while no answer with its successor is known to have left. */
+  graceEndsAt?: number;
+}
+
+/** What one sign-in gave to one client. Deleting it revokes the code and all tokens that came from it. */
+export interface Grant {
+  id: string;
+  userId: string;
+  clientId: string;
+  scopes: string[];
+  /** The names of the APIs that the sign-in covers. */
+  apis: string[];
+  /** The API that tokens are for unless the client names another. */
+  defaultApi?: string;
+  /** Seconds since the epoch, as is `authTime`. */
+  createdAt: number;
+  authTime?: number;
+  refresh?: RefreshFamily;
+}
+
+export interface Grants extends Collection<Grant> {
+  start(grant: Omit<Grant, 'id'>, expiresAt: number): Promise<Grant>;
+}
+
+export function grantsIn(store: Store): Grants {
+  const records = collection<Grant>(store, 'grant');
+  return {
+    ...records,
+    async start(details, expiresAt) {
+      const grant = { id: randomBytes(16).toString('base64url'), ...details };
+      await records.put(grant.id, grant, { expiresAt, lookups: [`user:${grant.userId}`, `client:${grant.clientId}`] });
+      return grant;
+    },
+  };
+}

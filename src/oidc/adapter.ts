@@ -1,0 +1,30 @@
+import type { Adapter, AdapterFactory } from 'oidc-provider';
+import { accessTokenAdapter, grantAdapter, refreshTokenAdapter } from './grant-adapters.js';
+import type { EngineParts } from './parts.js';
+import { codeAdapter, sealedAdapter, sessionAdapter } from './record-adapters.js';
+
+/** The engine's storage, by model. An operation that is not listed fails, so that a new use of it cannot go unseen. */
+export function adapterFactory(parts: EngineParts): AdapterFactory {
+  const models: Record<string, Partial<Adapter>> = {
+    Session: sessionAdapter(parts),
+    Interaction: sealedAdapter(parts, 'interaction'),
+    AuthorizationCode: codeAdapter(parts),
+    Grant: grantAdapter(parts),
+    RefreshToken: refreshTokenAdapter(parts),
+    AccessToken: accessTokenAdapter(parts),
+  };
+
+  return (model) => {
+    const missing = (): Promise<never> => Promise.reject(new Error(`The store has no such operation on ${model}.`));
+    return {
+      upsert: missing,
+      find: missing,
+      findByUid: missing,
+      findByUserCode: missing,
+      consume: missing,
+      destroy: missing,
+      revokeByGrantId: missing,
+      ...models[model],
+    };
+  };
+}

@@ -1,0 +1,37 @@
+import { basePathOf } from '../config/issuer-url.js';
+import { pairClients } from './clients.js';
+import type { Engine } from './contract.js';
+import { passClaimsThrough, pinPublicAddress, Provider } from './engine-internals.js';
+import { beginExchange, exchangeOf } from './exchange.js';
+import { reportFailures } from './failures.js';
+import { findInteraction } from './interactions.js';
+import type { EngineParts } from './parts.js';
+import { responseHeaders } from './response-headers.js';
+import { engineSettings } from './settings.js';
+import { tokenIssuing } from './token-issuing.js';
+
+export function createEngine(parts: EngineParts): Engine {
+  const { issuer } = parts.config;
+  const clients = pairClients(parts);
+  const issuing = tokenIssuing(parts, clients);
+  const provider = new Provider(issuer, engineSettings(parts, clients, issuing));
+
+  pinPublicAddress(provider, new URL(issuer), basePathOf(issuer));
+  passClaimsThrough(provider);
+  clients.supplyTo(provider);
+  issuing.supplyTo(provider);
+  reportFailures(provider);
+  provider.use(responseHeaders(parts));
+  const answer = provider.callback();
+
+  return {
+    async handle(req, res, visit) {
+      beginExchange(req, visit);
+      await answer(req, res);
+      const { failure } = exchangeOf({ req });
+      if (failure !== undefined)
+        throw failure instanceof Error ? failure : new Error('The engine failed.', { cause: failure });
+    },
+    findInteraction: (req, res) => findInteraction(provider, parts, req, res),
+  };
+}

@@ -1,0 +1,44 @@
+import type { IncomingMessage } from 'node:http';
+import type { KoaContextWithOIDC } from 'oidc-provider';
+import type { User } from '../config/model.js';
+import type { Consent } from '../directory/consents.js';
+import type { Grant } from '../directory/grants.js';
+import type { Access } from '../tokens/access.js';
+import type { PresentedToken } from '../tokens/refresh-tokens.js';
+import type { Visit } from './contract.js';
+import { Provider } from './engine-internals.js';
+
+/** What our hooks have learned while the engine works on one request. */
+export interface Exchange {
+  visit: Visit;
+  user?: User;
+  grant?: Grant;
+  /** What a third-party client needs the user to have allowed. */
+  consent?: Consent;
+  refreshToken?: PresentedToken;
+  access?: Access;
+  /** An error that is not the caller's fault. */
+  failure?: unknown;
+}
+
+const EXCHANGE = Symbol('exchange');
+type Carrier = IncomingMessage & { [EXCHANGE]?: Exchange };
+
+export function beginExchange(req: Carrier, visit: Visit): void {
+  req[EXCHANGE] = { visit };
+}
+
+/** For a value that an earlier step of the engine always provides. */
+export function present<T>(value: T | undefined, name: string): T {
+  if (value === undefined) throw new Error(`The engine reached a step without its ${name}.`);
+  return value;
+}
+
+/** For the hooks that the engine does not hand its context. */
+export function currentContext(): KoaContextWithOIDC {
+  return present(Provider.ctx, 'context');
+}
+
+export function exchangeOf({ req }: { req: Carrier }): Exchange {
+  return present(req[EXCHANGE], 'request');
+}

@@ -1,0 +1,64 @@
+// The engine's grants, refresh tokens and access tokens, as views of our own grant records and JWTs.
+import type { Adapter, AdapterPayload } from 'oidc-provider';
+import type { Grant } from '../directory/grants.js';
+import { scopesOf } from '../tokens/access-tokens.js';
+import { currentContext, exchangeOf } from './exchange.js';
+import type { EngineParts } from './parts.js';
+
+type Operations = Partial<Adapter>;
+
+// The grant record is all there is to delete, and the engine deletes that too.
+const goesWithTheGrant = (): Promise<void> => Promise.resolve();
+
+export function grantPayload({ id, userId, clientId, scopes }: Grant): AdapterPayload {
+  return { jti: id, accountId: userId, clientId, openid: { scope: scopes.join(' ') } };
+}
+
+export function grantAdapter({ grants }: EngineParts): Operations {
+  return {
+    async find(id) {
+      const exchange = exchangeOf(currentContext());
+      if (exchange.grant?.id !== id) exchange.grant = (await grants.get(id))?.value;
+      return exchange.grant && grantPayload(exchange.grant);
+    },
+    destroy: (id) => grants.delete(id),
+  };
+}
+
+export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations {
+  return {
+    async find(token) {
+      const presented = await refreshTokens.find(token);
+      if (!presented) return undefined;
+      const { grant, family, standing } = presented;
+      Object.assign(exchangeOf(currentContext()), { refreshToken: presented, grant });
+      return {
+        jti: token,
+        grantId: grant.id,
+        accountId: grant.userId,
+        clientId: grant.clientId,
+        scope: grant.scopes.join(' '),
+        authTime: grant.authTime,
+        exp: Math.ceil(family.expiresAt / 1000),
+        consumed: standing === 'replayed',
+      };
+    },
+    // Using a token up and making its successor are one atomic step, taken in token-issuing.ts.
+    consume: () => Promise.resolve(),
+    destroy: goesWithTheGrant,
+    revokeByGrantId: goesWithTheGrant,
+  };
+}
+
+export function accessTokenAdapter({ accessTokens }: EngineParts): Operations {
+  return {
+    async find(token) {
+      const claims = await accessTokens.read(token);
+      if (!claims) return undefined;
+      // With no `aud`, since userinfo refuses a token that has one.
+      const { jti, iat, exp, sub: accountId, client_id: clientId, grant_id: grantId } = claims;
+      return { jti, iat, exp, accountId, clientId, grantId, scope: scopesOf(claims).join(' ') };
+    },
+    revokeByGrantId: goesWithTheGrant,
+  };
+}

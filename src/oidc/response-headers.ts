@@ -1,0 +1,24 @@
+import type { Middleware } from 'koa';
+import type { EngineParts } from './parts.js';
+
+/** Short, so that a validator that honours it learns of a revoked key soon. */
+const METADATA_MAX_AGE = 300;
+
+export function responseHeaders({ directory, pages }: EngineParts): Middleware {
+  return async (ctx, next) => {
+    const isMetadata = ctx.path.startsWith('/.well-known/');
+    // Set first, since the engine adds the hash of a self-submitting form's script to a policy that is already there.
+    if (!isMetadata && !ctx.path.startsWith('/oauth/')) ctx.set(pages.headers);
+    await next();
+    if (ctx.response.is('html') && !ctx.res.hasHeader('Content-Security-Policy')) ctx.set(pages.headers);
+
+    if (isMetadata) {
+      ctx.set('Access-Control-Allow-Origin', '*');
+      if (ctx.status === 200) ctx.set('Cache-Control', `public, max-age=${METADATA_MAX_AGE}`);
+      return;
+    }
+    // The engine answers every origin until it knows the client, as in a preflight.
+    const origin = ctx.get('Origin');
+    if (!origin || !(await directory.knowsOrigin(origin))) ctx.remove('Access-Control-Allow-Origin');
+  };
+}

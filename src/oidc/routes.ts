@@ -1,0 +1,8 @@
+/** The protocol's paths below the issuer's, by the engine's names for them. */
+export const ROUTES = {
+  authorization: '/authorize',
+  token: '/oauth/token',
+  userinfo: '/userinfo',
+  end_session: '/logout',
+  jwks: '/.well-known/jwks.json',
+} as const;

@@ -1,0 +1,85 @@
+import type { Configuration, FindAccount } from 'oidc-provider';
+import { basePathOf, urlBelow } from '../config/issuer-url.js';
+import { OPENID_SCOPES } from '../config/reserved.js';
+import { epochSeconds } from '../store/clock.js';
+import { IDENTITY_CLAIMS, identityClaims } from '../tokens/claims.js';
+import { adapterFactory } from './adapter.js';
+import { authorizationSettings, CODE_LIFETIME } from './authorization.js';
+import type { ClientPairs } from './clients.js';
+import { exchangeOf } from './exchange.js';
+import { logoutSettings, renderError } from './page-hooks.js';
+import type { EngineParts } from './parts.js';
+import { prompts } from './prompts.js';
+import { ROUTES } from './routes.js';
+import { engineKeys } from './signing-keys.js';
+import type { TokenIssuing } from './token-issuing.js';
+
+/** How long a sign-in or logout page may stay open, in seconds. */
+const PAGE_LIFETIME = 30 * 60;
+
+export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing: TokenIssuing): Configuration {
+  const { config, keys, clock } = parts;
+  const issuerOrigin = new URL(config.issuer).origin;
+
+  return {
+    ...authorizationSettings(parts, clients),
+    adapter: adapterFactory(parts),
+    findAccount: accountFinder(parts),
+    renderError: renderError(parts),
+    routes: ROUTES,
+    jwks: { keys: engineKeys(keys) },
+    enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
+    responseTypes: ['code'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    acceptQueryParamAccessTokens: false,
+    // To the engine, API scopes are scopes like any other. Which token gets which is decided in tokens/.
+    scopes: [...OPENID_SCOPES, ...[...config.apis.values()].flatMap((api) => api.scopes)],
+    claims: { ...IDENTITY_CLAIMS },
+    conformIdTokenClaims: false,
+
+    features: {
+      clientCredentials: { enabled: true },
+      externalSigningSupport: { enabled: true, ack: 'experimental-01' },
+      rpInitiatedLogout: logoutSettings(parts),
+      devInteractions: { enabled: false },
+      dPoP: { enabled: false },
+      pushedAuthorizationRequests: { enabled: false },
+      resourceIndicators: { enabled: false },
+    },
+
+    pkce: { required: (_ctx, client) => clients.ours(client).requirePkce },
+    clientBasedCORS: (_ctx, origin, client) => origin === issuerOrigin || clients.ours(client).origins.includes(origin),
+    interactions: {
+      policy: prompts(parts),
+      url: (_ctx, { uid }) => urlBelow(config.issuer, `/interaction/${uid}`),
+    },
+    cookies: {
+      keys: [keys.secret('cookies')],
+      names: { session: 'issuant_session', interaction: 'issuant_interaction', resume: 'issuant_resume' },
+      long: { httpOnly: true, sameSite: 'lax', path: basePathOf(config.issuer) || '/' },
+      short: { httpOnly: true, sameSite: 'lax' },
+    },
+
+    // The engine would tie a code to the session's latest grant, so that a second tab would undo the first.
+    expiresWithSession: () => false,
+    async rotateRefreshToken(ctx) {
+      await issuing.decideForUser(ctx);
+      return true;
+    },
+    ttl: {
+      AuthorizationCode: CODE_LIFETIME,
+      Interaction: PAGE_LIFETIME,
+      IdToken: (_ctx, _token, client) => clients.ours(client).lifetimes.idToken,
+      Session: (_ctx, { loginTs }) =>
+        loginTs ? Math.max(1, loginTs + config.lifetimes.session - epochSeconds(clock)) : PAGE_LIFETIME,
+    },
+  };
+}
+
+function accountFinder({ directory }: EngineParts): FindAccount {
+  return async (ctx, id) => {
+    const user = await directory.findActiveUser(id);
+    exchangeOf(ctx).user = user;
+    return user && { accountId: user.id, claims: (_use, scope) => identityClaims(user, scope.split(' ')) };
+  };
+}

@@ -1,0 +1,75 @@
+import type { AccessToken, ClientCredentials, KoaContextWithOIDC, Provider } from 'oidc-provider';
+import type { Access } from '../tokens/access.js';
+import { machineAccess } from '../tokens/machine-access.js';
+import { userAccess } from '../tokens/user-access.js';
+import { askOf, decided } from './ask.js';
+import type { ClientPairs } from './clients.js';
+import { describeToken, errors, supplyTokens } from './engine-internals.js';
+import { currentContext, exchangeOf, present } from './exchange.js';
+import type { EngineParts } from './parts.js';
+
+/** Lets tokens/ decide and make every token that the engine's grants hand out. */
+export interface TokenIssuing {
+  /** Refuses before the code or refresh token is used up, so that the client can correct its request. */
+  decideForUser(ctx: KoaContextWithOIDC): Promise<void>;
+  supplyTo(provider: Provider): void;
+}
+
+export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIssuing {
+  const { config, directory, grants, accessTokens, refreshTokens } = parts;
+
+  async function decideForUser(ctx: KoaContextWithOIDC): Promise<void> {
+    const exchange = exchangeOf(ctx);
+    const grant = present(exchange.grant, 'grant');
+    const user = exchange.user ?? (await directory.findActiveUser(grant.userId));
+    if (!user) throw new errors.InvalidGrant('the user is removed or disabled');
+    const client = clients.ours(ctx.oidc.client);
+    // A code is redeemed whole: `scope` is a parameter of the refresh grant only (RFC 6749 §4.1.3).
+    const ask = exchange.refreshToken ? askOf(ctx) : { ...askOf(ctx), scopes: [] };
+    exchange.access = decided(() => userAccess(config, { client, user, grant }, ask));
+  }
+
+  async function mint(token: AccessToken | ClientCredentials, access: Access): Promise<string> {
+    const { value, expiresIn } = await accessTokens.mint(access);
+    describeToken(token, access.scopes.join(' '), expiresIn);
+    return value;
+  }
+
+  async function nextRefreshToken(ctx: KoaContextWithOIDC): Promise<string> {
+    const { refreshToken: presented, grant, visit } = exchangeOf(ctx);
+    const grantId = present(grant, 'grant').id;
+    const client = clients.ours(ctx.oidc.client);
+    if (!presented) return refreshTokens.start(grantId, client);
+
+    const successor = await refreshTokens.rotate(presented, client);
+    if (!successor) {
+      await grants.delete(grantId);
+      throw new errors.InvalidGrant('refresh token already used');
+    }
+    ctx.res.once('finish', () => {
+      if (ctx.res.statusCode !== 200) return;
+      successor.delivered().catch((error: unknown) => {
+        visit.log.warn({ err: error }, 'a grace window stays open until the next refresh');
+      });
+    });
+    return successor.value;
+  }
+
+  return {
+    decideForUser,
+    supplyTo(provider) {
+      supplyTokens(provider, {
+        beforeRedeeming: () => decideForUser(currentContext()),
+        userToken: (token) => mint(token, present(exchangeOf(currentContext()).access, 'decision')),
+        refreshToken: () => nextRefreshToken(currentContext()),
+        machineToken(token) {
+          const ctx = currentContext();
+          return mint(
+            token,
+            decided(() => machineAccess(config, clients.ours(ctx.oidc.client), askOf(ctx))),
+          );
+        },
+      });
+    },
+  };
+}

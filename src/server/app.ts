@@ -1,0 +1,55 @@
+import type { RequestListener } from 'node:http';
+import Koa from 'koa';
+import type { Logger } from 'pino';
+import type { Config } from '../config/model.js';
+import { consentsIn } from '../directory/consents.js';
+import { createDirectory } from '../directory/directory.js';
+import { grantsIn } from '../directory/grants.js';
+import type { KeySet } from '../keys/key-set.js';
+import type { Visit } from '../oidc/contract.js';
+import { createEngine } from '../oidc/engine.js';
+import { createEnginePages } from '../pages/engine-pages.js';
+import { createPageRoutes } from '../pages/routes.js';
+import type { Clock } from '../store/clock.js';
+import type { Store } from '../store/store.js';
+import { createAccessTokens } from '../tokens/access-tokens.js';
+import { createRefreshTokens } from '../tokens/refresh-tokens.js';
+import { belowIssuerPath } from './base-path.js';
+import { answerProblems } from './problems.js';
+import { requestLog } from './request-log.js';
+
+export interface AppParts {
+  config: Config;
+  store: Store;
+  keys: KeySet;
+  clock: Clock;
+  log: Logger;
+}
+
+/** The whole issuer for one config and one key set. */
+export function createApp({ config, store, keys, clock, log }: AppParts): RequestListener {
+  const directory = createDirectory(config);
+  const grants = grantsIn(store);
+  const pages = createEnginePages(config);
+  const engine = createEngine({
+    ...{ config, store, keys, clock, directory, grants, pages },
+    consents: consentsIn(store),
+    accessTokens: createAccessTokens({ config, keys, clock }),
+    refreshTokens: createRefreshTokens({ grants, keys, clock }),
+  });
+
+  const app = new Koa<Visit>();
+  // What reaches Koa's own handler is a connection that broke.
+  app.silent = true;
+  app.use(requestLog(log));
+  app.use(answerProblems(pages));
+  app.use(belowIssuerPath(config.issuer));
+  app.use(createPageRoutes({ config, directory, engine, keys }).routes());
+  app.use(async (ctx) => {
+    ctx.respond = false;
+    await engine.handle(ctx.req, ctx.res, ctx.state);
+  });
+
+  const answer = app.callback();
+  return (req, res) => void answer(req, res);
+}

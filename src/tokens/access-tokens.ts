@@ -1,0 +1,76 @@
+import { randomUUID, type KeyObject } from 'node:crypto';
+import { errors, jwtVerify, type JWSHeaderParameters, type JWTPayload } from 'jose';
+import type { Config } from '../config/model.js';
+import type { KeySet } from '../keys/key-set.js';
+import { epochSeconds, type Clock } from '../store/clock.js';
+import type { Access } from './access.js';
+import { accessClaims } from './claims.js';
+import { signJwt } from './signature.js';
+
+export interface AccessTokenClaims extends JWTPayload {
+  sub: string;
+  client_id: string;
+  jti: string;
+  iat: number;
+  exp: number;
+  scope: string | string[];
+  grant_id?: string;
+}
+
+export interface MintedToken {
+  value: string;
+  id: string;
+  expiresIn: number;
+}
+
+export interface AccessTokens {
+  mint(access: Access): Promise<MintedToken>;
+  /** The claims of an unexpired access token of this issuer, for any audience. It does not look at the store. */
+  read(token: string): Promise<AccessTokenClaims | undefined>;
+}
+
+export function scopesOf({ scope }: Pick<AccessTokenClaims, 'scope'>): string[] {
+  return Array.isArray(scope) ? scope : scope.split(' ').filter(Boolean);
+}
+
+export function createAccessTokens({
+  config,
+  keys,
+  clock,
+}: {
+  config: Config;
+  keys: KeySet;
+  clock: Clock;
+}): AccessTokens {
+  function publicKeyFor({ kid }: JWSHeaderParameters): KeyObject {
+    const key = keys.published.find((candidate) => candidate.kid === kid);
+    if (!key) throw new errors.JWKSNoMatchingKey();
+    return key.publicKey;
+  }
+
+  return {
+    async mint(access) {
+      const id = randomUUID();
+      const iat = epochSeconds(clock);
+      const expiresIn = access.client.lifetimes.accessToken;
+      const claims = { ...accessClaims(config, access), iat, exp: iat + expiresIn, jti: id };
+      return { value: await signJwt(keys.signing, access.api?.tokenType ?? 'at+jwt', claims), id, expiresIn };
+    },
+
+    async read(token) {
+      try {
+        const { payload } = await jwtVerify<AccessTokenClaims>(token, publicKeyFor, {
+          issuer: config.issuer,
+          algorithms: ['RS256'],
+          // `typ` may be plain JWT, so these claims are what tells an access token from an ID token.
+          requiredClaims: ['sub', 'client_id', 'scope', 'jti', 'iat', 'exp'],
+          currentDate: new Date(clock()),
+        });
+        return payload;
+      } catch (error) {
+        if (error instanceof errors.JOSEError) return undefined;
+        throw error;
+      }
+    },
+  };
+}

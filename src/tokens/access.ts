@@ -1,0 +1,20 @@
+import type { Api, Client, User } from '../config/model.js';
+
+/** What a client asks for. */
+export interface Ask {
+  scopes: string[];
+  /** The values of `resource` and `audience`. */
+  targets: string[];
+}
+
+/** What one access token gives. */
+export interface Access {
+  client: Client;
+  /** Absent when the client acts for itself. */
+  user?: User;
+  /** Absent when the token is for the issuer alone. */
+  api?: Api;
+  scopes: string[];
+  /** The sign-in that the token came from. */
+  grantId?: string;
+}

@@ -1,0 +1,48 @@
+import type { Config, CustomClaims, Json, User } from '../config/model.js';
+import { PROTOCOL_CLAIMS } from '../config/reserved.js';
+import type { Access } from './access.js';
+import { permissionsOf } from './permissions.js';
+
+/** A claim that is undefined stays out of the token. */
+export type Claims = Record<string, Json | undefined>;
+
+function custom(claims: CustomClaims): Claims {
+  return Object.fromEntries(Object.entries(claims).filter(([name]) => !PROTOCOL_CLAIMS.has(name)));
+}
+
+/** All of an access token but its times and its id (RFC 9068 §2.2). */
+export function accessClaims(config: Config, { client, user, api, scopes, grantId }: Access): Claims {
+  const subject = user ?? client;
+  const audiences = api?.audiences ?? [config.issuer];
+  return {
+    ...custom(subject.claims),
+    iss: config.issuer,
+    sub: subject.id,
+    aud: audiences.length === 1 ? audiences[0] : audiences,
+    client_id: client.id,
+    scope: api?.scopeFormat === 'array' ? scopes : scopes.join(' '),
+    [api?.roleClaim ?? 'roles']: subject.roles.length > 0 ? subject.roles : undefined,
+    permissions: user && api?.rbac ? permissionsOf(config, api, user.roles) : undefined,
+    preferred_username: user?.username,
+    unique_name: api?.profile === 'aspnet' ? (user?.username ?? client.id) : undefined,
+    grant_id: grantId,
+  };
+}
+
+/** The claims that each OpenID scope opens, beside the custom claims under `profile`. */
+export const IDENTITY_CLAIMS = {
+  openid: ['sub'],
+  profile: ['name', 'preferred_username'],
+  email: ['email', 'email_verified'],
+  roles: ['roles'],
+};
+
+/** What an ID token and userinfo say about the user. */
+export function identityClaims(user: User, scopes: readonly string[]): Claims & { sub: string } {
+  return {
+    ...(scopes.includes('profile') && { ...custom(user.claims), name: user.name, preferred_username: user.username }),
+    ...(scopes.includes('email') && user.email && { email: user.email, email_verified: user.emailVerified }),
+    ...(scopes.includes('roles') && { roles: user.roles }),
+    sub: user.id,
+  };
+}

@@ -1,0 +1,106 @@
+// A refresh token is `grant id . generation . MAC`. The store holds one record for a whole family and no token, a
+// rotation is one compare-and-swap, every repeat derives the same successor, and a token of any age is known as a replay.
+import { createHmac, randomBytes } from 'node:crypto';
+import type { Client } from '../config/model.js';
+import { sameSecret } from '../directory/digest.js';
+import type { Grant, Grants, RefreshFamily } from '../directory/grants.js';
+import type { KeySet } from '../keys/key-set.js';
+import type { Clock } from '../store/clock.js';
+
+const TOKEN_SHAPE = /^([\w-]{22})\.(0|[1-9]\d{0,14})\.[\w-]{43}$/;
+
+/** `repeated` is the token just used, within the grace window. Any other used token is `replayed`. */
+type Standing = 'current' | 'repeated' | 'replayed';
+
+export interface PresentedToken {
+  grant: Grant;
+  family: RefreshFamily;
+  generation: number;
+  standing: Standing;
+}
+
+export interface Successor {
+  value: string;
+  /**
+   * Starts the grace window; call it when the answer has left. Until then the used token keeps fetching this successor,
+   * so that a crash or a store timeout after the rotation signs nobody out.
+   */
+  delivered(): Promise<void>;
+}
+
+export interface RefreshTokens {
+  /** The first token of a sign-in. If the grant has been revoked meanwhile, the token is dead from the start. */
+  start(grantId: string, client: Client): Promise<string>;
+  /** Undefined if the token is not ours, or its family has expired or been revoked. */
+  find(token: string): Promise<PresentedToken | undefined>;
+  /** Undefined if the token turns out to be replayed or revoked. */
+  rotate(presented: PresentedToken, client: Client): Promise<Successor | undefined>;
+}
+
+export function createRefreshTokens({
+  grants,
+  keys,
+  clock,
+}: {
+  grants: Grants;
+  keys: KeySet;
+  clock: Clock;
+}): RefreshTokens {
+  const macKey = keys.secret('refresh-tokens');
+
+  function tokenOf(grantId: string, salt: string, generation: number): string {
+    const name = `${grantId}.${generation}`;
+    return `${name}.${createHmac('sha256', macKey).update(`${name}.${salt}`).digest('base64url')}`;
+  }
+
+  function standingOf(family: RefreshFamily, generation: number): Standing {
+    if (generation === family.generation) return 'current';
+    const inGrace = generation === family.generation - 1 && clock() < (family.graceEndsAt ?? Infinity);
+    return inGrace ? 'repeated' : 'replayed';
+  }
+
+  async function startGraceWindow(grantId: string, generation: number, graceEndsAt: number): Promise<void> {
+    await grants.update(grantId, ({ refresh, ...grant }) =>
+      refresh?.generation === generation && refresh.graceEndsAt === undefined
+        ? { value: { ...grant, refresh: { ...refresh, graceEndsAt } } }
+        : undefined,
+    );
+  }
+
+  return {
+    async start(grantId, { lifetimes }) {
+      const salt = randomBytes(16).toString('base64url');
+      const refresh = { salt, generation: 0, expiresAt: clock() + lifetimes.refreshToken * 1000 };
+      // The grant outlives the last access token that the family can fetch.
+      const expiresAt = refresh.expiresAt + lifetimes.accessToken * 1000;
+      await grants.update(grantId, (grant) => ({ value: { ...grant, refresh }, expiresAt }));
+      return tokenOf(grantId, salt, 0);
+    },
+
+    async find(token) {
+      const [, grantId, digits] = TOKEN_SHAPE.exec(token) ?? [];
+      const grant = grantId === undefined ? undefined : (await grants.get(grantId))?.value;
+      const family = grant?.refresh;
+      if (!grant || !family || family.expiresAt <= clock()) return undefined;
+      const generation = Number(digits);
+      if (!sameSecret(tokenOf(grant.id, family.salt, generation), token)) return undefined;
+      return { grant, family, generation, standing: standingOf(family, generation) };
+    },
+
+    async rotate({ grant: { id }, family: { salt }, generation }, { lifetimes: { refreshGrace } }) {
+      const next = generation + 1;
+      let standing: Standing | undefined;
+      const stored = await grants.update(id, ({ refresh, ...grant }) => {
+        standing = refresh && standingOf(refresh, generation);
+        if (!refresh || standing !== 'current') return undefined;
+        const graceEndsAt = refreshGrace === 0 ? 0 : undefined;
+        return { value: { ...grant, refresh: { ...refresh, generation: next, graceEndsAt } } };
+      });
+      if (!stored || (standing !== 'current' && standing !== 'repeated')) return undefined;
+      return {
+        value: tokenOf(id, salt, next),
+        delivered: () => startGraceWindow(id, next, clock() + refreshGrace * 1000),
+      };
+    },
+  };
+}
