@@ -27,7 +27,8 @@ export async function readMasterKey(config: Config, env: Environment): Promise<M
   if (text && file) throw invalid('Both ISSUANT_MASTER_KEY and ISSUANT_MASTER_KEY_FILE are set. Keep one.');
   if (file) {
     const key = await readKeyFile(file, 'the file that ISSUANT_MASTER_KEY_FILE names');
-    if (!key) throw new IssuantError('master_key_missing', 'The file that ISSUANT_MASTER_KEY_FILE names does not exist.');
+    if (!key)
+      throw new IssuantError('master_key_missing', 'The file that ISSUANT_MASTER_KEY_FILE names does not exist.');
     return key;
   }
   // An empty variable is most often a secret that failed to arrive. Making up a key would hide that.
@@ -72,7 +73,7 @@ function checked(raw: string, source: string): MasterKey {
   const text = raw.replaceAll('\r\n', '\n').trim();
   if (text.length >= MIN_LENGTH) return { text, source };
   throw invalid(
-    `The master key in ${source} is ${text ? 'too short' : 'empty'}: it needs ${String(MIN_LENGTH)} characters or more. ` +
+    `The master key in ${source} is ${text ? 'too short' : 'empty'}: it needs ${MIN_LENGTH} characters or more. ` +
       'For a new store, make one with: openssl rand -base64 32',
   );
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { IssuantError } from '../config/errors.js';
 import type { Change, Entry, PageRequest } from './store.js';
 
-export const MAX_RECORD_BYTES = 4 * 1024 * 1024;
+const MAX_RECORD_BYTES = 4 * 1024 * 1024;
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 

@@ -1,4 +1,4 @@
-export const SWEEP_INTERVAL_MS = 60_000;
+const SWEEP_INTERVAL_MS = 60_000;
 export const SWEEP_BATCH = 500;
 
 const FIRST_SWEEP_MS = 1000;

@@ -88,7 +88,10 @@ test.each([
 ])('%s stops the start and changes nothing', async (_, masterKey, code, stored) => {
   await plant(stored());
   const before = workspace.files();
-  await expect(start(masterKey)).rejects.toMatchObject({ code, message: expect.stringContaining('ISSUANT_MASTER_KEY') });
+  await expect(start(masterKey)).rejects.toMatchObject({
+    code,
+    message: expect.stringContaining('ISSUANT_MASTER_KEY'),
+  });
   expect(workspace.files()).toEqual(before);
   expect(readdirSync(workspace.folder)).toEqual(['data']);
 });

@@ -3,7 +3,24 @@ import { race } from './fixtures.js';
 import { checkAgainstModel } from './model.js';
 
 const MINUTE = 60_000;
-const ODD_IDS = ['', 'a', 'A', 'a\0', 'a\0b', 'a%', 'a_', 'a*', 'a\\', "a'", 'a:b', 'é', 'e\u0301', '\uffff', '😀', '1'];
+const ODD_IDS = [
+  '',
+  'a',
+  'A',
+  'a\0',
+  'a\0b',
+  'a%',
+  'a_',
+  'a*',
+  'a\\',
+  "a'",
+  'a:b',
+  'é',
+  'e\u0301',
+  '\uffff',
+  '😀',
+  '1',
+];
 
 /**
  * What every store must do. `create` resolves to a subject with an empty store:

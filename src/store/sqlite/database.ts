@@ -1,4 +1,4 @@
-import { connect, type SqlValue } from './driver.js';
+import { connect, type SqlValue, type Statement } from './driver.js';
 
 export interface Database {
   exec(sql: string): void;
@@ -19,13 +19,13 @@ export interface Database {
  */
 export async function createDatabase(): Promise<Database> {
   const connection = await connect();
-  const statements = new Map<string, ReturnType<typeof connection.prepare>>();
+  const statements = new Map<string, Statement>();
   let attached = false;
 
-  function withStatement<T>(sql: string, use: (statement: ReturnType<typeof connection.prepare>) => T): T {
+  function prepared(sql: string): Statement {
     const statement = statements.get(sql) ?? connection.prepare(sql);
     statements.set(sql, statement);
-    return use(statement);
+    return statement;
   }
 
   function rollBack(): void {
@@ -54,11 +54,11 @@ export async function createDatabase(): Promise<Database> {
     },
 
     run: (sql, ...values) => {
-      withStatement(sql, (statement) => statement.run(...values));
+      prepared(sql).run(...values);
     },
 
     // The caller's SQL decides the shape of a row.
-    all: <Row>(sql: string, ...values: SqlValue[]) => withStatement(sql, (query) => query.all(...values) as Row[]),
+    all: <Row>(sql: string, ...values: SqlValue[]) => prepared(sql).all(...values) as Row[],
 
     transaction: (work) => within('BEGIN IMMEDIATE', work),
     snapshot: (work) => within('BEGIN', work),

@@ -2,10 +2,15 @@ import { IssuantError } from '../../config/errors.js';
 
 export type SqlValue = string | number | Uint8Array | null;
 
+export interface Statement {
+  run(...values: SqlValue[]): unknown;
+  all(...values: SqlValue[]): unknown[];
+}
+
 /** The part of SQLite that both drivers offer alike. */
 export interface Connection {
   exec(sql: string): void;
-  prepare(sql: string): { run(...values: SqlValue[]): unknown; all(...values: SqlValue[]): unknown[] };
+  prepare(sql: string): Statement;
   close(): void;
 }
 
@@ -38,6 +43,7 @@ async function loadLibsql(): Promise<new (file: string) => Connection> {
   // A name that the compiler does not follow, so that the build works without the optional package.
   const name: string = 'libsql';
   try {
+    // The package's default export is its Database class.
     return ((await import(name)) as { default: new (file: string) => Connection }).default;
   } catch (cause) {
     throw new IssuantError(

@@ -4,7 +4,7 @@ import { IssuantError } from '../../config/errors.js';
 import { describeFileError, fileErrorCode } from '../file-errors.js';
 import { STORE_FORMAT } from '../store.js';
 import { createDatabase, type Database } from './database.js';
-import { retryWhileLocked } from './failures.js';
+import { foreignFileError, retryWhileLocked } from './failures.js';
 import { SCHEMA } from './tables.js';
 
 /** "Isnt" in ASCII, in the header field that SQLite keeps for telling one program's files from another's. */
@@ -35,9 +35,14 @@ function ensureWritableFile(file: string): void {
     if (!existsSync(file)) createPrivately(file);
     accessSync(file, constants.R_OK | constants.W_OK);
   } catch (cause) {
-    throw new IssuantError('store_unwritable', `Cannot write the store ${file}: ${describeFileError(cause)}.`, { cause });
+    throw new IssuantError('store_unwritable', `Cannot write the store ${file}: ${describeFileError(cause)}.`, {
+      cause,
+    });
   }
-  if (!statSync(file).isFile()) throw new IssuantError('store_foreign', `The store ${file} is not a file.`);
+  const stats = statSync(file);
+  if (!stats.isFile()) throw new IssuantError('store_foreign', `The store ${file} is not a file.`);
+  // SQLite would take a file of one byte for an empty one, and write over it.
+  if (stats.size === 1) throw foreignFileError(file);
 }
 
 /** SQLite gives its side files the same mode. An existing file is never opened here: closing it would drop our locks. */
@@ -58,8 +63,8 @@ function setUp(database: Database, file: string): void {
   database.transaction(() => {
     if (!isBlank(database, file)) return;
     database.exec(SCHEMA);
-    database.exec(`PRAGMA store.application_id = ${String(APPLICATION_ID)}`);
-    database.exec(`PRAGMA store.user_version = ${String(STORE_FORMAT)}`);
+    database.exec(`PRAGMA store.application_id = ${APPLICATION_ID}`);
+    database.exec(`PRAGMA store.user_version = ${STORE_FORMAT}`);
   });
 }
 
@@ -69,13 +74,11 @@ function isBlank(database: Database, file: string): boolean {
     database.all<Record<string, number>>(`PRAGMA store.${field}`)[0]?.[field] ?? 0;
   const [owner, format] = [header('application_id'), header('user_version')];
   if (owner === 0 && format === 0 && database.all('SELECT 1 FROM store.sqlite_master').length === 0) return true;
-  if (owner !== APPLICATION_ID) {
-    throw new IssuantError('store_foreign', `${file} is not an Issuant database. Set store to another file.`);
-  }
+  if (owner !== APPLICATION_ID) throw foreignFileError(file);
   if (format > STORE_FORMAT) {
     throw new IssuantError(
       'store_too_new',
-      `The store ${file} has format ${String(format)}, and this version reads up to ${String(STORE_FORMAT)}. Upgrade Issuant.`,
+      `The store ${file} has format ${format}, and this version reads up to ${STORE_FORMAT}. Upgrade Issuant.`,
     );
   }
   return false;
