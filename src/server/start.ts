@@ -2,6 +2,7 @@ import type { Server } from 'node:http';
 import type { Logger } from 'pino';
 import type { Config, Environment } from '../config/model.js';
 import { openKeyRing } from '../keys/key-ring.js';
+import { readMasterKey } from '../keys/master-key.js';
 import { systemClock, type Clock } from '../store/clock.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
@@ -26,6 +27,8 @@ export interface RunningServer {
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { config, env, log, clock = systemClock } = options;
   const listener = options.listener ?? (await createListener(config.listen));
+  // A master key that cannot be used stops the start before a new store is made.
+  await readMasterKey(config, env);
   const store = await openStore(config.store, { clock, log });
   const close = async (): Promise<void> => {
     await closeListener(listener);
