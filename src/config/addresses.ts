@@ -40,7 +40,8 @@ export function issuerFault(value: string, development: boolean): string | undef
   return baseUrlFault(value) ?? plainHttpFault(new URL(value), development);
 }
 
-export function redirectUriFault(value: string, native: boolean, development: boolean): string | undefined {
+/** `native` is undefined while the client's type is not known. */
+export function redirectUriFault(value: string, native: boolean | undefined, development: boolean): string | undefined {
   // RFC 9700 §2.1.
   if (value.includes('*')) return 'cannot have a wildcard. List each URI in full.';
   const url = parseExactly(value);
@@ -48,11 +49,19 @@ export function redirectUriFault(value: string, native: boolean, development: bo
   // RFC 6749 §3.1.2.
   if (value.includes('#')) return 'cannot have a fragment.';
   if (url.username || url.password) return 'cannot hold a username or a password.';
-  if (isWeb(url)) return plainHttpFault(url, development);
+  if (isWeb(url)) return native ? nativeWebFault(url) : plainHttpFault(url, development);
   if (/^(javascript|vbscript|data|blob|file|about|filesystem|view-source|ftp|wss?):$/.test(url.protocol)) {
     return `cannot use the ${url.protocol} scheme.`;
   }
-  return native ? undefined : 'must start with https:// or http://. Only a native client can have a custom scheme.';
+  if (native !== false) return undefined;
+  return 'must start with https:// or http://. Only a native client can have a custom scheme.';
+}
+
+/** RFC 8252 §7.2 and §7.3, which the engine holds native clients to in development too. */
+function nativeWebFault(url: URL): string | undefined {
+  const isLocal = ['localhost', '127.0.0.1', '[::1]'].includes(url.hostname);
+  if (isLocal === (url.protocol === 'http:')) return undefined;
+  return 'of a native client must use http on 127.0.0.1, [::1] or localhost, and https on any other host.';
 }
 
 export function originFault(value: string, development: boolean): string | undefined {

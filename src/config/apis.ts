@@ -97,5 +97,7 @@ export function sharedScopeWarnings(apis: Iterable<Api>): string[] {
   }
   return [...owners]
     .filter(([, names]) => names.length > 1)
-    .map(([scope, names]) => `The APIs ${names.join(' and ')} share the scope ${scope}: a client with it reaches each.`);
+    .map(
+      ([scope, names]) => `The APIs ${names.join(' and ')} share the scope ${scope}: a client with it reaches each.`,
+    );
 }

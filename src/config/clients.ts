@@ -10,13 +10,14 @@ import { TRY_IT_CLIENT_ID } from './reserved.js';
 const SIGN_IN: GrantName[] = ['authorization_code', 'refresh_token'];
 const GRANTS: GrantName[] = ['client_credentials', ...SIGN_IN];
 
-const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: GrantName[]; allowedGrants: GrantName[] }> = {
-  machine: { confidential: true, defaultGrants: ['client_credentials'], allowedGrants: ['client_credentials'] },
-  web: { confidential: true, defaultGrants: SIGN_IN, allowedGrants: GRANTS },
-  // RFC 6749 §4.4: client credentials are for confidential clients only.
-  spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
-  native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
-};
+const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: GrantName[]; allowedGrants: GrantName[] }> =
+  {
+    machine: { confidential: true, defaultGrants: ['client_credentials'], allowedGrants: ['client_credentials'] },
+    web: { confidential: true, defaultGrants: SIGN_IN, allowedGrants: GRANTS },
+    // RFC 6749 §4.4: client credentials are for confidential clients only.
+    spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
+    native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
+  };
 
 export const clientSchema = z.strictObject({
   type: z.enum(['machine', 'web', 'spa', 'native']).describe('machine and web have a secret; spa and native do not.'),
@@ -46,10 +47,10 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
   if (client.secretHash !== undefined) report(['secretHash'], hashFault(client.secretHash));
   checkScopes(client.scopes ?? [], around, below(report, 'scopes'));
   checkClaims(client.claims ?? {}, around, below(report, 'claims'));
-  const mayBeNative = (client.type ?? 'native') === 'native';
+  const isNative = client.type && client.type === 'native';
   for (const key of ['redirectUris', 'postLogoutRedirectUris'] as const) {
     client[key]?.forEach((uri, index) => {
-      report([key, index], redirectUriFault(uri, mayBeNative, development));
+      report([key, index], redirectUriFault(uri, isNative, development));
     });
   }
   client.origins?.forEach((origin, index) => {

@@ -3,7 +3,8 @@ import { MAX_SECRET_LENGTH } from './limits.js';
 const MIN_SECRET_LENGTH = 16;
 const MIN_PASSWORD_LENGTH = 8;
 const MAX_COST = { memoryKiB: 262_144, passes: 16, lanes: 16 };
-const ARGON2 = /^\$argon2(?:id|i|d)\$v=19\$([mtp]=[1-9]\d*(?:,[mtp]=[1-9]\d*){2})\$([A-Za-z\d+/]{11,64})\$([A-Za-z\d+/]{22,86})$/;
+const ARGON2 =
+  /^\$argon2(?:id|i|d)\$v=19\$([mtp]=[1-9]\d*(?:,[mtp]=[1-9]\d*){2})\$([A-Za-z\d+/]{11,64})\$([A-Za-z\d+/]{22,86})$/;
 
 export function secretFault(secret: string, development: boolean): string | undefined {
   // RFC 6749 Appendix A.2.

@@ -63,7 +63,8 @@ function nameOf(file: string, { cwd = process.cwd() }: LoadOptions): string {
 async function readText(file: string, name: string, absent: string[]): Promise<string | undefined> {
   try {
     const bytes = await buffer(createReadStream(file, { end: MAX_FILE_BYTES }));
-    if (bytes.length > MAX_FILE_BYTES) throw new IssuantError('too_large', `${name} is larger than the limit of 2 MiB.`);
+    if (bytes.length > MAX_FILE_BYTES)
+      throw new IssuantError('too_large', `${name} is larger than the limit of 2 MiB.`);
     return decodeText(bytes, name);
   } catch (cause) {
     if (cause instanceof IssuantError) throw new ConfigError([cause.message], { cause });

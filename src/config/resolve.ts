@@ -12,7 +12,13 @@ import { resolveUser } from './users.js';
 
 const DAY = 86_400;
 const DEFAULT_PORT = 4000;
-const DEFAULT_LIFETIMES = { accessToken: 600, idToken: 600, refreshToken: 30 * DAY, refreshGrace: 10, session: 14 * DAY };
+const DEFAULT_LIFETIMES = {
+  accessToken: 600,
+  idToken: 600,
+  refreshToken: 30 * DAY,
+  refreshGrace: 10,
+  session: 14 * DAY,
+};
 export const DEFAULT_KEYS = { directory: 'keys', rotateEvery: 90 * DAY, publishAhead: 2 * DAY };
 
 export function issuerOf({ issuer, listen }: Pick<DeclaredConfig, 'issuer' | 'listen'>): string {
@@ -72,7 +78,9 @@ function warningsAbout({ development, apis, users }: Omit<Config, 'warnings'>): 
   const lockedOut = [...users.values()].filter((user) => !(user.disabled || user.password || user.passwordHash));
   return [
     ...(development
-      ? ['Development mode is on: it serves the try-it page and allows short secrets and http. Turn it off in production.']
+      ? [
+          'Development mode is on: it serves the try-it page and allows short secrets and http. Turn it off in production.',
+        ]
       : []),
     ...sharedScopeWarnings(apis.values()),
     ...lockedOut.map((user) => `The user ${user.username} has no password or passwordHash, and cannot sign in.`),

@@ -42,13 +42,15 @@ export function salvage<T>(schema: z.ZodType<T>, data: unknown, problems: Proble
       const end = path.findLastIndex((step, index) => typeof step === 'string' && has(data, path.slice(0, index + 1)));
       return path.slice(0, end + 1);
     });
-    for (const path of removals) {
-      const [parent, key] = [valueAt(data, path.slice(0, -1)), path.at(-1)];
-      if (key === undefined) return undefined;
-      if (isMapping(parent)) Reflect.deleteProperty(parent, key);
-      problems.giveUpOn(path);
-    }
+    const removed = removals.filter((path) => remove(data, path));
+    if (removed.length === 0) return undefined;
+    for (const path of removed) problems.giveUpOn(path);
   }
+}
+
+function remove(data: unknown, path: Path): boolean {
+  const [parent, key] = [valueAt(data, path.slice(0, -1)), path.at(-1)];
+  return key !== undefined && isMapping(parent) && Reflect.deleteProperty(parent, key);
 }
 
 function has(data: unknown, path: Path): boolean {

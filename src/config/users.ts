@@ -48,7 +48,8 @@ export function checkUsersApart(users: [string, DeclaredUser][], clientIds: stri
     const take = (taken: Map<string, string>, name: string, path: Path, what: string): boolean => {
       const holder = taken.get(foldLoginName(name)) ?? owner;
       taken.set(foldLoginName(name), holder);
-      if (holder !== owner) report([username, ...path], `has the same ${what} as ${holder}, letter case aside. Change one.`);
+      if (holder !== owner)
+        report([username, ...path], `has the same ${what} as ${holder}, letter case aside. Change one.`);
       return holder === owner;
     };
     const isNewName = take(logins, username, [], 'sign-in name');

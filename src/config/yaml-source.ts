@@ -1,7 +1,8 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import type { Alias, Document, ErrorCode, Node, Pair, Scalar, YAMLMap } from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, visit } from 'yaml';
+import type { Alias, Document, Node, Pair, Scalar, YAMLMap } from 'yaml';
 import { MAX_CHARACTERS, MAX_DEPTH, MAX_VALUES } from './limits.js';
 import { lineage, pathKey, type Path, type Problems } from './problems.js';
+import { parseYaml, QUOTE } from './yaml-syntax.js';
 
 export interface Source {
   data: unknown;
@@ -9,40 +10,14 @@ export interface Source {
   lineOf: (path: Path) => number;
 }
 
-const QUOTE = 'Put text that holds ${…}, a comma or another special character in quotes.';
-const INDENT = 'Check the indentation, and that a space follows each colon.';
-
-// The parser's own messages quote the source, which may be a secret.
-const SYNTAX_ADVICE: Partial<Record<ErrorCode, string>> = {
-  BAD_DQ_ESCAPE: 'A backslash in double quotes starts an escape. Use single quotes.',
-  BAD_INDENT: 'Check the indentation, and that each [ and { is closed.',
-  BAD_SCALAR_START: 'Put text that starts with a special character in quotes.',
-  BLOCK_AS_IMPLICIT_KEY: `${INDENT} Put text that holds ": " in quotes.`,
-  MISSING_CHAR: `A quote, bracket, comma or colon is missing. ${QUOTE}`,
-  MULTILINE_IMPLICIT_KEY: INDENT,
-  MULTIPLE_DOCS: 'A second document starts here. Remove the --- line.',
-  RESOURCE_EXHAUSTION: `It is nested more than ${MAX_DEPTH} levels deep.`,
-  TAB_AS_INDENT: 'Indent with spaces, not tabs.',
-  TAG_RESOLVE_FAILED: 'Put text that starts with ! in quotes.',
-};
-
 /**
  * Reads YAML or JSON. Outside `claims`, every scalar but null stays the text that was written, so that the secret
  * `0123` is not the number 123: the schema makes numbers and booleans where it wants them.
  */
 export function readYaml(text: string, problems: Problems): Source {
-  const counter = new LineCounter();
-  const document = parseDocument(text, { lineCounter: counter, prettyErrors: false, uniqueKeys: false });
-  const lineAt = (offset = 0): number => Math.max(1, counter.linePos(offset).line);
-
-  const faults = new Map<number, ErrorCode>();
-  for (const { pos, code } of [...document.errors, ...document.warnings]) {
-    if (!faults.has(lineAt(pos[0]))) faults.set(lineAt(pos[0]), code);
-  }
-  for (const [line, code] of faults) {
-    const advice = SYNTAX_ADVICE[code] ?? `${INDENT} ${QUOTE}`;
+  const { document, lineAt, faults } = parseYaml(text);
+  for (const [line, advice] of faults)
     problems.found.push({ path: [], line, message: `has a syntax error. ${advice}` });
-  }
 
   const reader = new Reader(aliasTargets(document), lineAt, new Set(faults.keys()), problems);
   const data = reader.read(document.contents, []);
@@ -148,6 +123,8 @@ class Reader {
       const name = isScalar(key) ? (key.source ?? '') : undefined;
       if (name === undefined) {
         report(path, `has a key that is not text. ${QUOTE}`);
+      } else if (/^\/[/*]/.test(name)) {
+        report(path, 'has a // or /* comment, which neither JSON nor YAML allows. Remove it.');
       } else if (pair.value === null) {
         // Not named, since in { password: a,b } it is the rest of the password.
         report(path, `has a key with no value. Put a space after each colon. ${QUOTE}`);
