@@ -37,10 +37,10 @@ export function createBrowser(issuer) {
     return load(new URL(action, page.url), init);
   }
 
-  /** Presses the button that has this label, or this `name=value`. */
+  /** Presses the button that has this label. */
   function press(page, wanted) {
     for (const form of page.forms) {
-      const button = form.buttons.find(({ label, name, value }) => [label, `${name}=${value}`].includes(wanted));
+      const button = form.buttons.find(({ label }) => label === wanted);
       if (!button) continue;
       return submit(page, button.name ? { [button.name]: button.value } : {}, { form, action: button.formaction });
     }
@@ -56,4 +56,9 @@ export function asksForPassword(page) {
 
 export function asksForConsent(page) {
   return page.forms.some(({ buttons }) => buttons.some(({ label }) => label === 'Allow'));
+}
+
+/** The page between two users of one browser: a script, or else the user, sends its form on. */
+export function submitsItself(page) {
+  return page.forms.length === 1 && page.html.includes('<noscript>') && page.forms[0].inputs.length === 0;
 }
