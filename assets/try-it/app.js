@@ -82,9 +82,12 @@ async function start() {
   showForm();
 
   const answer = Object.fromEntries(new URLSearchParams(location.search));
-  if (!answer.code && !answer.error) return;
-  history.replaceState(null, '', home);
-  showTokens(await client.finishSignIn(answer), 'Issued');
+  if (answer.code || answer.error) {
+    history.replaceState(null, '', home);
+    await client.finishSignIn(answer);
+  }
+  const kept = client.lastTokens();
+  if (kept) showTokens(kept, 'Issued');
 }
 
 form.addEventListener('change', showScopesOfChosenApi);

@@ -1,7 +1,17 @@
-// An OpenID Connect client for the code flow with PKCE. Tokens live in memory, and end with the page.
+// An OpenID Connect client for the code flow with PKCE. What it keeps ends with the browser tab.
 import { decodeJwt } from './jwt.js';
 
-const PENDING = 'issuant-try-it';
+const PENDING = 'issuant-try-it:sign-in';
+const TOKENS = 'issuant-try-it:tokens';
+
+function recall(key) {
+  return JSON.parse(sessionStorage.getItem(key)) ?? undefined;
+}
+
+function keep(key, value) {
+  sessionStorage.setItem(key, JSON.stringify(value));
+  return value;
+}
 
 function base64url(bytes) {
   return btoa(String.fromCharCode(...bytes))
@@ -50,7 +60,8 @@ export function createClient(issuer, clientId) {
     /** `request` holds `scope` and, for an API, `audience`. */
     async signIn(request) {
       const [state, nonce, verifier] = [randomText(), randomText(), randomText()];
-      sessionStorage.setItem(PENDING, JSON.stringify({ state, nonce, verifier, request }));
+      sessionStorage.removeItem(TOKENS);
+      keep(PENDING, { state, nonce, verifier, request });
       visit('authorize', {
         ...request,
         response_type: 'code',
@@ -62,12 +73,13 @@ export function createClient(issuer, clientId) {
       });
     },
 
-    lastRequest: () => JSON.parse(sessionStorage.getItem(PENDING))?.request,
+    lastRequest: () => recall(PENDING)?.request,
+    lastTokens: () => recall(TOKENS),
 
     async finishSignIn(answer) {
-      const { state, nonce, verifier, request } = JSON.parse(sessionStorage.getItem(PENDING)) ?? {};
+      const { state, nonce, verifier, request } = recall(PENDING) ?? {};
       if (!state || answer.state !== state) throw new Error('That sign-in did not start in this tab. Sign in again.');
-      sessionStorage.setItem(PENDING, JSON.stringify({ request }));
+      keep(PENDING, { request });
       // RFC 9207 §2.4
       if (answer.iss !== issuer) throw new Error('The answer came from another issuer.');
       if (answer.error) throw refusal(answer);
@@ -79,15 +91,16 @@ export function createClient(issuer, clientId) {
         code_verifier: verifier,
       });
       if (decodeJwt(tokens.id_token).claims.nonce !== nonce) throw new Error('The ID token is for another sign-in.');
-      return tokens;
+      keep(TOKENS, tokens);
     },
 
     async refresh(tokens) {
       const renewed = await requestTokens({ grant_type: 'refresh_token', refresh_token: tokens.refresh_token });
-      return { ...tokens, ...renewed };
+      return keep(TOKENS, { ...tokens, ...renewed });
     },
 
     signOut(tokens) {
+      sessionStorage.removeItem(TOKENS);
       visit('logout', { id_token_hint: tokens.id_token, post_logout_redirect_uri: home });
     },
   };

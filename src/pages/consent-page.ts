@@ -18,7 +18,9 @@ interface ConsentForm extends NonNullable<Interaction['consent']> {
 }
 
 export function consentPage({ action, csrfField, clientName, redirectUri, user, scopes, apis }: ConsentForm): Page {
-  const meanings = [...SCOPE_MEANINGS].filter(([scope]) => scopes.includes(scope)).map(([, meaning]) => meaning);
+  // Every access token names its user, with or without `openid`.
+  const granted = new Set(['openid', ...scopes]);
+  const meanings = [...SCOPE_MEANINGS].filter(([scope]) => granted.has(scope)).map(([, meaning]) => meaning);
   const apiScopes = scopes.filter((scope) => !SCOPE_MEANINGS.has(scope));
   const destination = new URL(redirectUri);
 

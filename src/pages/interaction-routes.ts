@@ -47,7 +47,7 @@ export function addInteractionRoutes(
     if (!user) {
       // What was typed stays out of the log: people put their password in the wrong field.
       ctx.state.log.info(entry, 'sign-in refused');
-      const problem = 'The username or password is not right.';
+      const problem = 'Wrong username or password.';
       sendPage(ctx, 400, layout(question(interaction, { username, problem })));
       return;
     }

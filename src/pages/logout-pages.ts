@@ -15,7 +15,7 @@ export function logoutPage({ action, xsrf, username, clientName }: Parameters<En
         <input type="hidden" name="logout" value="yes" />
         <div class="actions"><button type="submit" autofocus>Sign out</button></div>
       </form>
-      <p class="quiet">To stay signed in, go back or close this tab.</p>`,
+      <p class="quiet">To stay signed in, just go back.</p>`,
   };
 }
 

@@ -33,8 +33,15 @@ describe('in development', () => {
     expect(settings.map((text) => JSON.parse(text).Authentication.Schemes.Bearer)).toEqual([
       { ...issuer, ValidAudiences: ['https://orders.example.com'] },
       { ...issuer, ValidAudiences: ['stock'] },
+      { ...issuer, ValidAudiences: ['draft'] },
     ]);
     expect(html).not.toContain('a long password');
+  });
+
+  test('an API without scopes, which no client can reach, is explained and not offered', async () => {
+    const { html } = await createBrowser(development).open('/');
+    expect([...html.matchAll(/<option value="(.*?)"/g)].map(([, name]) => name)).toEqual(['orders', 'stock']);
+    expect(html).toContain('No client can get a token');
   });
 
   test('a verifier is hashed as in RFC 7636 appendix B, and a longer one than it allows is refused', async () => {

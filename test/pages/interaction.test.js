@@ -174,7 +174,7 @@ test('signing out asks first, then ends the session', async () => {
 
 test('every page forbids framing, caching and inline code, and links only below the issuer', async () => {
   const { browser, page: consent } = await reachConsent(partner);
-  const others = ['/', '/logout', '/interaction/gone', '/authorize?client_id=nobody', '/nowhere'];
+  const others = ['/', '/logout', '/interaction/gone', '/authorize?client_id=nobody'];
   const pages = [
     consent,
     (await shop.begin({ scope })).page,

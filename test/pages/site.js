@@ -9,6 +9,7 @@ export function site(appOrigin = 'https://app.example.com') {
     apis: {
       orders: { audience: 'https://orders.example.com', scopes: ['orders:read', 'orders:write'] },
       stock: { scopes: ['stock:read', 'stock:write'], profile: 'aspnet' },
+      draft: {},
     },
     clients: {
       shop: { ...app, name: 'Shop', postLogoutRedirectUris: [`${appOrigin}/bye`] },

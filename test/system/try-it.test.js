@@ -49,6 +49,7 @@ describe('the try-it page', () => {
     expect(page.url()).toBe(`${issuer.url}/`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 
+    await page.reload();
     await press(page, 'Refresh');
     await page.getByText('Refreshed.').waitFor();
     await press(page, 'Copy Access token, encoded');

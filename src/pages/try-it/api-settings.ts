@@ -27,6 +27,7 @@ function appSettings(issuer: string, api: Api): string {
 export function apiSettings(issuer: string, api: Api, open: boolean): Html {
   return html`<details ${open && html`open`}>
     <summary>${api.name}</summary>
+    ${api.scopes.length === 0 && html`<p class="notice">No client can get a token for this API until it has <code>scopes</code>.</p>`}
     ${api.audiences.map((audience) => copyable('Audience', audience))}
     ${copyable('ASP.NET Core appsettings.json', appSettings(issuer, api))}
     ${

@@ -8,6 +8,7 @@ import { apiSettings, copyable } from './api-settings.js';
 /** The parts that need JavaScript start hidden, and `assets/try-it/app.js` shows them. */
 export function tryItPage({ issuer, apis, users }: Config): Page {
   const declared = [...apis.values()].filter((api) => !api.builtIn);
+  const reachable = declared.filter((api) => api.scopes.length > 0);
   return {
     title: 'Try it',
     wide: true,
@@ -26,7 +27,7 @@ export function tryItPage({ issuer, apis, users }: Config): Page {
         html`<p class="notice">The configuration declares no users. Add one under <code>users</code> to sign in.</p>`
       }
       <p id="problem" class="problem" role="alert" hidden></p>
-      ${requestForm(issuer, declared)} ${tokenPanel()}
+      ${requestForm(issuer, reachable)} ${tokenPanel()}
       <section>
         <h2>Settings for your API</h2>
         ${copyable('Authority', issuer)} ${declared.map((api, index) => apiSettings(issuer, api, index === 0))}
@@ -48,15 +49,13 @@ function requestForm(issuer: string, apis: Api[]): Html {
           ${apis.map(({ name }) => html`<option value="${name}">${name}</option>`)}
         </select>`
     }
-    ${apis
-      .filter(({ scopes }) => scopes.length > 0)
-      .map(
-        ({ name, scopes }) =>
-          html`<fieldset data-api="${name}">
-            <legend>API scopes</legend>
-            ${scopes.map(scopeChoice)}
-          </fieldset>`,
-      )}
+    ${apis.map(
+      ({ name, scopes }) =>
+        html`<fieldset data-api="${name}">
+          <legend>API scopes</legend>
+          ${scopes.map(scopeChoice)}
+        </fieldset>`,
+    )}
     <fieldset>
       <legend>OpenID scopes</legend>
       <input type="hidden" name="scope" value="openid" />
