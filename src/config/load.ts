@@ -1,7 +1,7 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { parseEnv } from 'node:util';
+import { parseEnvFile } from './env-file.js';
 import { ConfigError, IssuantError } from './errors.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import type { Config, Environment } from './model.js';
@@ -34,10 +34,11 @@ export function configPath({ file, env, cwd = process.cwd() }: LoadOptions): str
 /** `env`, with the variables that it lacks taken from the `.env` file beside the config file. */
 export async function loadEnvironment(options: LoadOptions): Promise<Environment> {
   const file = join(dirname(configPath(options)), '.env');
+  const name = nameOf(file, options);
   // A folder of this name is a Python virtual environment.
-  const text = await readText(file, nameOf(file, options), ['ENOENT', 'ENOTDIR', 'EISDIR']);
+  const text = await readText(file, name, ['ENOENT', 'ENOTDIR', 'EISDIR']);
   const given = Object.entries(options.env).filter(([, value]) => value !== undefined);
-  return { ...parseEnv(text ?? ''), ...Object.fromEntries(given) };
+  return { ...parseEnvFile(text ?? '', name), ...Object.fromEntries(given) };
 }
 
 /** Reads and checks the config file. Throws a `ConfigError` that lists every problem with its line. */

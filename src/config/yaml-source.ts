@@ -50,6 +50,7 @@ function isClaimValue(path: Path): boolean {
 
 class Reader {
   readonly lines = new Map<string, number>();
+  #section: Path | undefined;
   #values = 0;
   #characters = 0;
 
@@ -75,6 +76,9 @@ class Reader {
     const isFaulty = this.faultyLines.has(first ?? 0) || (isScalar(value) && this.faultyLines.has(last ?? 0));
     // What the parser made of the text around a syntax error is a guess, so its whole API, client or user is left out.
     if (isFaulty) this.problems.giveUpOn(path.slice(0, 2));
+    // A wrongly indented line may land at the top level, though it belongs to the section above it.
+    if (path.length === 1 && isFaulty) this.problems.giveUpOn(this.#section ?? path);
+    else if (path.length === 1) this.#section = path;
     return this.read(value, path);
   }
 

@@ -32,15 +32,23 @@ export function parseYaml(text: string): ParsedYaml {
   const parsed = parseAsWritten(text);
   if (parsed.faults.size === 0) return parsed;
 
-  // In { secret: ${NAME} } the variable's brace ends the mapping, and the parser is lost for the rest of the file.
   const lines = text.split('\n');
-  const quoted = lines.map(quoteVariablesInBrackets);
-  const mended = parseAsWritten(quoted.join('\n'));
+  const slips = lines.map(slipIn);
+  const mended = parseAsWritten(lines.map((line, index) => slips[index]?.mended ?? line).join('\n'));
   if (mended.document.errors.length >= parsed.document.errors.length) return parsed;
-  quoted.forEach((line, index) => {
-    if (line !== lines[index]) mended.faults.set(index + 1, 'Inside [ ] or { }, write "${NAME}" in quotes.');
+  slips.forEach((slip, index) => {
+    if (slip) mended.faults.set(index + 1, slip.advice);
   });
   return mended;
+}
+
+/** Common slips after which the parser is lost for the rest of the file, and blames other lines. */
+function slipIn(line: string): { mended: string; advice: string } | undefined {
+  if (/^\s*(\/\/|\/\*.*\*\/\s*$|```)/.test(line)) {
+    return { mended: '', advice: 'Remove this line: // comments, /* comments and ``` fences are not YAML or JSON.' };
+  }
+  const mended = quoteVariablesInBrackets(line);
+  return mended === line ? undefined : { mended, advice: 'Inside [ ] or { }, write "${NAME}" in quotes.' };
 }
 
 function quoteVariablesInBrackets(line: string): string {

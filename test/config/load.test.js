@@ -46,6 +46,22 @@ describe('finding the file', () => {
   });
 });
 
+describe('.env', () => {
+  const read = (text) => loadEnvironment({ env: {}, cwd: folderWith({ '.env': text }) });
+
+  test('comments, indentation, quotes and export are read as meant', async () => {
+    const text = `  \n  # X=1\nA=ab#cd # note\n\texport B = "a # b" # note\nC='$x\ny'\nD=\nE=a=b`;
+    expect(await read(text)).toEqual({ A: 'ab#cd', B: 'a # b', C: '$x\ny', D: '', E: 'a=b' });
+  });
+
+  test.each([
+    ['A=1\nB: hunter2', '.env:2: This line is neither NAME=value nor a comment that starts with #.'],
+    ['A="hunter2\nB="x"', ".env:1: The quote around A's value is not closed at the end of a line."],
+  ])('%j is refused with its line', async (text, problem) => {
+    await expect(read(text)).rejects.toMatchObject({ problems: [problem] });
+  });
+});
+
 describe('encodings', () => {
   const yaml = 'users:\n  zoë:\n    password: pässwörd 密码\n';
   const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -107,6 +123,11 @@ describe('YAML', () => {
     ['users:\n  a: { password: ${A} }\nworkers: 1', ':2: The configuration has a syntax error. Inside [ ] or { }'],
     ['workers: 1\n---\nworkers: 2', ':2: The configuration has a syntax error. A second document'],
     ['{\n// note\n"workers": 1 }', ':2: The configuration has a // or /* comment'],
+    [
+      'roles: { r: { scopes: [a] } }\napis:\n  o:\n\tscopes: [a]',
+      ':4: The configuration has a syntax error. Indent with',
+    ],
+    ['// note\n{\n"workers": 1\n}', ':1: The configuration has a syntax error. Remove this line'],
     ['[1]', ':1: The configuration must be a mapping'],
   ])('%j is refused in one line', async (yaml, message) => {
     expect(await problemsOf(yaml)).toEqual([expect.stringContaining(message)]);
