@@ -3,7 +3,7 @@ import { isWeb, originFault, redirectUriFault } from './addresses.js';
 import { hashFault, secretFault } from './credentials.js';
 import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
 import type { Client, GrantName, Lifetimes } from './model.js';
-import { below, type Report } from './problems.js';
+import { below, shown, type Report } from './problems.js';
 import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } from './references.js';
 import { TRY_IT_CLIENT_ID } from './reserved.js';
 
@@ -59,7 +59,16 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
   if (client.type) {
     checkCredentials({ ...client, type: client.type }, report);
     checkGrants({ ...client, type: client.type }, report);
+    const grants = client.grants ?? TYPES[client.type].defaultGrants;
+    if (grants.includes('authorization_code')) report([], idTokenAudienceFault(id, around));
   }
+}
+
+/** An ID token's `aud` is the client id (OIDC Core §2), and many validators do not look at `typ`. */
+function idTokenAudienceFault(id: string, { apis }: Surroundings): string | undefined {
+  const api = [...apis.values()].find(({ audiences }) => audiences.includes(id));
+  if (!api) return undefined;
+  return `has an id that is an audience of the API ${shown(api.name)}, which would accept its ID tokens. Change one.`;
 }
 
 function idFault(id: string): string | undefined {

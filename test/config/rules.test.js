@@ -59,6 +59,8 @@ test.each([
   ['apis.a.policies.p.anyOf[0].scopes[0] names the scope x', policy({ anyOf: [{ scopes: ['x'] }] })],
   ['roles.r.scopes[0] names the scope x', { roles: { r: { scopes: ['x'] } } }],
 
+  ['clients.c has an id that is an audience of the API a', { ...api({ audience: ['x', 'c'] }), ...spa() }],
+  ['apis.a.audience cannot be the id of the built-in', api({ audience: 'issuant-try-it' })],
   ['clients.c.type is missing', machine({ type: undefined })],
   ['clients.c.secret is missing', machine({ secret: undefined })],
   ['clients.c.secret cannot be empty', { development: true, ...machine({ secret: '' }) }],
@@ -113,6 +115,7 @@ test.each([
   ['a hash made by the issuer', hashed(hash)],
   ['http on loopback', { issuer: 'http://[::1]:4000', ...redirect('http://localhost:5173/cb?x=1') }],
   ['a username that is its own email address', { users: { 'a@a.test': { email: 'a@a.test' } } }],
+  ['a machine client named after its API', { ...api({ audience: 'c' }), ...machine() }],
   ['a role that is not declared', user({ roles: ['anything'] })],
   ['a role that carries an admin scope', { roles: { ops: { scopes: ['issuant:admin'] } } }],
   ['a policy that asks only for a claim', policy({ claims: { tenant: [] } })],
