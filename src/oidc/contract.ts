@@ -32,8 +32,8 @@ export interface Interaction {
 
 export interface Engine {
   /**
-   * Answers a protocol request, whose URL no longer holds the issuer's path. On a failure that is not the caller's
-   * fault it rejects, and leaves the answer to its own caller.
+   * Answers a protocol request, whose URL no longer holds the issuer's path. It leaves an unknown path unanswered, and
+   * likewise a failure that is not the client's fault, with which it rejects.
    */
   handle(req: IncomingMessage, res: ServerResponse, visit: Visit): Promise<void>;
   /** The interaction that this browser's cookie names; undefined when it is over, or began in another browser. */

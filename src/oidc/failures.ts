@@ -19,6 +19,6 @@ export function reportFailures(provider: Provider): void {
   provider.use(async (ctx, next) => {
     const exchange = exchangeOf(ctx);
     await next().catch((error: unknown) => (exchange.failure = error));
-    if (exchange.failure !== undefined) ctx.respond = false;
+    if (exchange.failure !== undefined || (ctx.status === 404 && ctx.body === undefined)) ctx.respond = false;
   });
 }

@@ -1,4 +1,4 @@
-import { Router, type RouterMiddleware } from '@koa/router';
+import { Router } from '@koa/router';
 import { basePathOf } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
 import type { Directory } from '../directory/directory.js';
@@ -8,10 +8,8 @@ import { addAssetRoutes } from './assets.js';
 import { createCsrf } from './csrf.js';
 import { homePage } from './home-page.js';
 import { addInteractionRoutes } from './interaction-routes.js';
-import { createLayout, LAYOUT_ASSETS, type Layout } from './layout.js';
+import { createLayout, LAYOUT_ASSETS } from './layout.js';
 import { sendPage } from './page-headers.js';
-import { errorPage } from './problem-pages.js';
-import { RequestBodyError } from './request-body.js';
 import { addTryItRoutes } from './try-it/routes.js';
 
 interface Parts {
@@ -27,7 +25,6 @@ export function createPageRoutes({ config, directory, engine, keys }: Parts): Ro
   const layout = createLayout(config);
   const csrf = createCsrf(config.issuer, keys);
 
-  router.use(explainBadBodies(layout));
   addAssetRoutes(router, LAYOUT_ASSETS);
   addInteractionRoutes(router, { basePath: basePathOf(config.issuer), directory, engine, csrf, layout });
 
@@ -39,18 +36,4 @@ export function createPageRoutes({ config, directory, engine, keys }: Parts): Ro
     });
   }
   return router;
-}
-
-function explainBadBodies(layout: Layout): RouterMiddleware<Visit> {
-  return async (ctx, next) => {
-    try {
-      await next();
-    } catch (error) {
-      if (!(error instanceof RequestBodyError)) throw error;
-      const { status, message: description } = error;
-      const { requestId } = ctx.state;
-      ctx.set('Connection', 'close');
-      sendPage(ctx, status, layout(errorPage({ status, error: 'invalid_request', description, requestId })));
-    }
-  };
 }

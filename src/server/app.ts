@@ -15,6 +15,7 @@ import type { Store } from '../store/store.js';
 import { createAccessTokens } from '../tokens/access-tokens.js';
 import { createRefreshTokens } from '../tokens/refresh-tokens.js';
 import { belowIssuerPath } from './base-path.js';
+import { postedNavigation } from './posted-navigation.js';
 import { answerProblems } from './problems.js';
 import { requestLog } from './request-log.js';
 
@@ -44,10 +45,11 @@ export function createApp({ config, store, keys, clock, log }: AppParts): Reques
   app.use(requestLog(log));
   app.use(answerProblems(pages));
   app.use(belowIssuerPath(config.issuer));
+  app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());
   app.use(async (ctx) => {
-    ctx.respond = false;
     await engine.handle(ctx.req, ctx.res, ctx.state);
+    ctx.respond = !ctx.res.writableEnded;
   });
 
   const answer = app.callback();

@@ -1,5 +1,6 @@
 import type { Middleware, ParameterizedContext } from 'koa';
 import type { EnginePages, Visit } from '../oidc/contract.js';
+import { RequestBodyError } from '../pages/request-body.js';
 import { StoreUnavailableError } from '../store/store.js';
 
 const RETRY_AFTER_SECONDS = 2;
@@ -10,14 +11,9 @@ interface Problem {
   description: string;
 }
 
-function isCallersFault(error: unknown): error is Error & { status: number } {
-  return error instanceof Error && 'expose' in error && error.expose === true && 'status' in error;
-}
-
 /** Answers the requests that no route answered, and those that failed: a page for a browser, JSON for the rest. */
 export function answerProblems(pages: EnginePages): Middleware<Visit> {
   function answer(ctx: ParameterizedContext<Visit>, { status, error, description }: Problem): void {
-    ctx.respond = true;
     ctx.status = status;
     ctx.set(pages.headers);
     ctx.remove('Location');
@@ -36,7 +32,8 @@ export function answerProblems(pages: EnginePages): Middleware<Visit> {
         answer(ctx, { status: 404, error: 'not_found', description: 'there is nothing at this address' });
       }
     } catch (error) {
-      if (isCallersFault(error)) {
+      if (error instanceof RequestBodyError) {
+        ctx.set('Connection', 'close');
         answer(ctx, { status: error.status, error: 'invalid_request', description: error.message });
       } else if (error instanceof StoreUnavailableError) {
         ctx.state.log.error({ reason: error.message }, 'the store is unavailable');
