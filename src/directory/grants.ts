@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { collection, type Collection } from '../store/collection.js';
-import type { Store } from '../store/store.js';
+import type { Change, Store } from '../store/store.js';
 
 /** The refresh tokens of one sign-in. They are derived, not stored: see tokens/refresh-tokens.ts. */
 export interface RefreshFamily {
@@ -9,14 +9,16 @@ export interface RefreshFamily {
   generation: number;
   /** Milliseconds since the epoch, as is `graceEndsAt`. */
   expiresAt: number;
-  /** Until when the token before may be repeated. Absent while no answer with its successor is known to have left. */
-  graceEndsAt?: number;
+  /** Until when the token before may be repeated. */
+  graceEndsAt: number;
 }
 
 /** What one sign-in gave to one client. Deleting it revokes the code and all tokens that came from it. */
 export interface Grant {
   id: string;
   userId: string;
+  /** The user's stamp at sign-in: see directory.ts. */
+  stamp: string;
   clientId: string;
   scopes: string[];
   /** The names of the APIs that the sign-in covers. */
@@ -30,17 +32,19 @@ export interface Grant {
 }
 
 export interface Grants extends Collection<Grant> {
-  start(grant: Omit<Grant, 'id'>, expiresAt: number): Promise<Grant>;
+  /** The write that stores a new grant. */
+  creation(grant: Grant, expiresAt: number): Change;
+}
+
+export function newGrantId(): string {
+  return randomBytes(16).toString('base64url');
 }
 
 export function grantsIn(store: Store): Grants {
   const records = collection<Grant>(store, 'grant');
   return {
     ...records,
-    async start(details, expiresAt) {
-      const grant = { id: randomBytes(16).toString('base64url'), ...details };
-      await records.put(grant.id, grant, { expiresAt, lookups: [`user:${grant.userId}`, `client:${grant.clientId}`] });
-      return grant;
-    },
+    creation: (grant, expiresAt) =>
+      records.change(grant.id, grant, { expiresAt, lookups: [`user:${grant.userId}`, `client:${grant.clientId}`] }),
   };
 }

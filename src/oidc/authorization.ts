@@ -1,4 +1,5 @@
 import type { Configuration, Grant as EngineGrant, KoaContextWithOIDC } from 'oidc-provider';
+import { newGrantId } from '../directory/grants.js';
 import { epochSeconds } from '../store/clock.js';
 import type { Ask } from '../tokens/access.js';
 import { namesOf } from '../tokens/api-choice.js';
@@ -6,19 +7,16 @@ import { listed } from '../tokens/refusal.js';
 import { narrowToUser, planSignIn, type SignInPlan } from '../tokens/sign-in-plan.js';
 import { askOf, decided } from './ask.js';
 import type { ClientPairs } from './clients.js';
-import { errors } from './engine-internals.js';
-import { exchangeOf, present } from './exchange.js';
+import { exchangeOf, present, sessionStamp } from './exchange.js';
 import { grantPayload } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
-
-export const CODE_LIFETIME = 60;
 
 /** Carries the request's ask across the sign-in page. Whatever a client sends under this name is overwritten. */
 const ASK_PARAM = 'issuant_ask';
 
 /** The engine's hooks that decide what an authorization request grants. */
 export function authorizationSettings(
-  { config, grants, clock }: EngineParts,
+  { config, clock }: EngineParts,
   clients: ClientPairs,
 ): Pick<Configuration, 'extraParams' | 'loadExistingGrant'> {
   function planOf(ctx: KoaContextWithOIDC): SignInPlan {
@@ -30,7 +28,7 @@ export function authorizationSettings(
   }
 
   // Each sign-in gets a grant of its own, so that revoking one family of refresh tokens leaves the others alone.
-  async function startGrant(ctx: KoaContextWithOIDC): Promise<EngineGrant> {
+  function draftGrant(ctx: KoaContextWithOIDC): EngineGrant {
     const exchange = exchangeOf(ctx);
     const client = clients.ours(ctx.oidc.client);
     const user = present(exchange.user, 'user');
@@ -39,20 +37,18 @@ export function authorizationSettings(
       const scopes = listed(plan.leftOut.slice(0, 20));
       exchange.visit.log.info({ client: client.id, user: user.id, scopes }, 'scopes left out of a sign-in');
     }
-    if (plan.scopes.length === 0) throw new errors.AccessDenied('the roles of this user carry none of these scopes');
-
-    const given = { userId: user.id, clientId: client.id, scopes: plan.scopes, apis: namesOf(plan.apis) };
-    if (client.thirdParty) exchange.consent = given;
-    const grant = await grants.start(
-      {
-        ...given,
-        defaultApi: plan.defaultApi?.name,
-        createdAt: epochSeconds(clock),
-        authTime: ctx.oidc.session?.loginTs,
-      },
-      clock() + (CODE_LIFETIME + client.lifetimes.accessToken) * 1000,
-    );
-    return new ctx.oidc.provider.Grant(grantPayload(grant));
+    exchange.grant = {
+      id: newGrantId(),
+      userId: user.id,
+      stamp: present(sessionStamp(ctx), 'stamp'),
+      clientId: client.id,
+      scopes: plan.scopes,
+      apis: namesOf(plan.apis),
+      defaultApi: plan.defaultApi?.name,
+      createdAt: epochSeconds(clock),
+      authTime: ctx.oidc.session?.loginTs,
+    };
+    return new ctx.oidc.provider.Grant(grantPayload(exchange.grant));
   }
 
   return {
@@ -62,6 +58,6 @@ export function authorizationSettings(
         planOf(ctx);
       },
     },
-    loadExistingGrant: startGrant,
+    loadExistingGrant: draftGrant,
   };
 }

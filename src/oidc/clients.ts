@@ -1,24 +1,39 @@
-import type { Client as EngineClient, ClientMetadata, Provider } from 'oidc-provider';
+import type { Client as EngineClient, ClientMetadata, KoaContextWithOIDC, Provider } from 'oidc-provider';
 import type { Client } from '../config/model.js';
-import { newClient, supplyClients } from './engine-internals.js';
-import { present } from './exchange.js';
+import { errors, newClient, supplyClients } from './engine-internals.js';
+import { currentContext, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
 
 /** Pairs each client of the directory with the engine's view of it. */
 export interface ClientPairs {
   ours(client: EngineClient | undefined): Client;
+  mayCallFromOrigin(ctx: KoaContextWithOIDC, client: EngineClient): boolean;
   supplyTo(provider: Provider): void;
 }
 
-export function pairClients({ directory, keys }: EngineParts): ClientPairs {
+export function pairClients({ config, directory, keys }: EngineParts): ClientPairs {
   const toEngine = new WeakMap<Client, EngineClient>();
   const fromEngine = new WeakMap<EngineClient, Client>();
   // The engine wants a secret in clear. It gets one that nobody has, and the directory checks the real one.
   const placeholder = keys.secret('client-placeholder').toString('base64url');
   const ours = (client: EngineClient | undefined): Client => present(client && fromEngine.get(client), 'client');
+  const issuerOrigin = new URL(config.issuer).origin;
+  const originFits = (ctx: KoaContextWithOIDC, client: EngineClient): boolean =>
+    ['', issuerOrigin, ...ours(client).origins].includes(ctx.get('Origin'));
+
+  async function checkSecret(client: EngineClient, secret: string): Promise<boolean> {
+    if (!(await directory.checkSecret(ours(client), secret))) return false;
+    const ctx = currentContext();
+    if (originFits(ctx, client)) return true;
+    ctx.remove('Access-Control-Allow-Origin');
+    throw new errors.InvalidRequest('this origin is not among the origins of the client');
+  }
 
   return {
     ours,
+    // A client with a secret is judged once it has shown it. A refusal before that would tell that the client exists.
+    mayCallFromOrigin: (ctx, client) =>
+      originFits(ctx, client) || (client.clientAuthMethod !== 'none' && ctx.oidc.route !== 'userinfo'),
     supplyTo(provider) {
       supplyClients(provider, {
         async find(id) {
@@ -29,7 +44,7 @@ export function pairClients({ directory, keys }: EngineParts): ClientPairs {
           fromEngine.set(paired, client);
           return paired;
         },
-        checkSecret: (client, secret) => directory.checkSecret(ours(client), secret),
+        checkSecret,
       });
     },
   };

@@ -1,7 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { KoaContextWithOIDC } from 'oidc-provider';
 import type { User } from '../config/model.js';
-import type { Consent } from '../directory/consents.js';
 import type { Grant } from '../directory/grants.js';
 import type { Access } from '../tokens/access.js';
 import type { PresentedToken } from '../tokens/refresh-tokens.js';
@@ -12,9 +11,10 @@ import { Provider } from './engine-internals.js';
 export interface Exchange {
   visit: Visit;
   user?: User;
+  /** The stamp that the browser's session was stored with. */
+  stamp?: string;
+  /** In an authorization request, not stored until its code is. */
   grant?: Grant;
-  /** What a third-party client needs the user to have allowed. */
-  consent?: Consent;
   refreshToken?: PresentedToken;
   access?: Access;
   /** An error that is not the caller's fault. */
@@ -41,4 +41,10 @@ export function currentContext(): KoaContextWithOIDC {
 
 export function exchangeOf({ req }: { req: Carrier }): Exchange {
   return present(req[EXCHANGE], 'request');
+}
+
+/** The stamp of the sign-in that has just happened, or else of the session. */
+export function sessionStamp(ctx: KoaContextWithOIDC): string | undefined {
+  const fresh = ctx.oidc.result?.login?.stamp;
+  return typeof fresh === 'string' ? fresh : exchangeOf(ctx).stamp;
 }

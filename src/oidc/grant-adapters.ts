@@ -14,12 +14,14 @@ export function grantPayload({ id, userId, clientId, scopes }: Grant): AdapterPa
   return { jti: id, accountId: userId, clientId, openid: { scope: scopes.join(' ') } };
 }
 
-export function grantAdapter({ grants }: EngineParts): Operations {
+export function grantAdapter({ grants, directory }: EngineParts): Operations {
   return {
     async find(id) {
       const exchange = exchangeOf(currentContext());
-      if (exchange.grant?.id !== id) exchange.grant = (await grants.get(id))?.value;
-      return exchange.grant && grantPayload(exchange.grant);
+      const grant = exchange.grant?.id === id ? exchange.grant : (await grants.get(id))?.value;
+      const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
+      Object.assign(exchange, { grant, user });
+      return grant && user && grantPayload(grant);
     },
     destroy: (id) => grants.delete(id),
   };

@@ -37,7 +37,7 @@ export async function findInteraction(
     redirectUri: String(params.redirect_uri),
     loginHint: typeof params.login_hint === 'string' ? params.login_hint : undefined,
     consent: wanted && user && { user, scopes: wanted.scopes, apis: wanted.apis },
-    signIn: ({ id }) => finish({ login: { accountId: id } }),
+    signIn: (who) => finish({ login: { accountId: who.id, stamp: directory.stampOf(who) } }),
     deny: () => finish({ error: 'access_denied', error_description: 'the user did not allow this request' }),
     async allow() {
       await consents.remember(present(wanted, 'consent'));

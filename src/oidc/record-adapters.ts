@@ -2,48 +2,55 @@
 import type { Adapter, AdapterPayload } from 'oidc-provider';
 import { digest } from '../directory/digest.js';
 import { seal, unseal } from '../keys/sealing.js';
-import { collection, type Collection } from '../store/collection.js';
+import { collection } from '../store/collection.js';
 import { epochSeconds } from '../store/clock.js';
 import { errors } from './engine-internals.js';
+import { currentContext, exchangeOf, present, sessionStamp } from './exchange.js';
 import type { EngineParts } from './parts.js';
 
 type Operations = Partial<Adapter>;
 
-function recordAdapter(
-  { clock }: EngineParts,
-  records: Collection<AdapterPayload>,
-  lookupsOf: (payload: AdapterPayload) => string[] = () => [],
-): Pick<Adapter, 'upsert' | 'find' | 'destroy'> {
+export function sessionAdapter({ store, directory, clock }: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
+  const records = collection<AdapterPayload & { stamp?: string }>(store, 'session');
   return {
     upsert(id, payload, expiresIn = 0) {
-      const placement = { expiresAt: clock() + expiresIn * 1000, lookups: lookupsOf(payload) };
-      return records.put(digest(id), { ...payload, jti: undefined }, placement);
+      const { uid, accountId } = payload;
+      const session = { ...payload, jti: undefined, stamp: sessionStamp(currentContext()) };
+      const lookups = accountId ? [`uid:${uid}`, `user:${accountId}`] : [];
+      return records.put(digest(id), session, { expiresAt: clock() + expiresIn * 1000, lookups });
     },
+
     async find(id) {
-      const entry = await records.get(digest(id));
-      return entry && { ...entry.value, jti: id };
+      const session = (await records.get(digest(id)))?.value;
+      if (!session) return undefined;
+      if (session.accountId && !(await directory.findSignedInUser(session.accountId, session.stamp))) return undefined;
+      exchangeOf(currentContext()).stamp = session.stamp;
+      return { ...session, jti: id };
     },
+
+    findByUid: async (uid) => (await records.list(`uid:${uid}`, { limit: 1 }))[0]?.value,
     destroy: (id) => records.delete(digest(id)),
   };
 }
 
-export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
-  const records = collection<AdapterPayload>(parts.store, 'session');
-  return {
-    ...recordAdapter(parts, records, ({ uid, accountId }) => (accountId ? [`uid:${uid}`, `user:${accountId}`] : [])),
-    findByUid: async (uid) => (await records.list(`uid:${uid}`, { limit: 1 }))[0]?.value,
-  };
-}
-
 export function codeAdapter(parts: EngineParts): Operations {
-  const records = collection<AdapterPayload>(parts.store, 'code');
-  const codes = recordAdapter(parts, records);
+  const { store, grants, clock } = parts;
+  const records = collection<AdapterPayload>(store, 'code');
   const sessions = sessionAdapter(parts);
   return {
-    ...codes,
+    async upsert(id, payload, expiresIn = 0) {
+      const grant = present(exchangeOf(currentContext()).grant, 'grant');
+      const { lifetimes } = present(await parts.directory.findClient(grant.clientId), 'client');
+      const expiresAt = clock() + expiresIn * 1000;
+      await store.commit([
+        records.change(digest(id), { ...payload, jti: undefined }, { expiresAt }),
+        grants.creation(grant, expiresAt + lifetimes.accessToken * 1000),
+      ]);
+    },
 
     async find(id) {
-      const code = await codes.find(id);
+      const stored = (await records.get(digest(id)))?.value;
+      const code = stored && { ...stored, jti: id };
       if (!code || code.consumed) return code;
       // Signing out ends the codes that have not been redeemed.
       return (await sessions.findByUid(code.sessionUid ?? '')) ? code : undefined;
@@ -51,10 +58,10 @@ export function codeAdapter(parts: EngineParts): Operations {
 
     async consume(id) {
       const seen = await records.get(digest(id));
-      const used = { ...seen?.value, consumed: epochSeconds(parts.clock) };
+      const used = { ...seen?.value, consumed: epochSeconds(clock) };
       if (seen && !seen.value.consumed && (await records.swap(seen, used))) return;
       // RFC 6749 §4.1.2: a second use revokes what the first one got.
-      if (seen?.value.grantId) await parts.grants.delete(seen.value.grantId);
+      if (seen?.value.grantId) await grants.delete(seen.value.grantId);
       throw new errors.InvalidGrant('authorization code already consumed');
     },
 

@@ -4,7 +4,7 @@ import { OPENID_SCOPES } from '../config/reserved.js';
 import { epochSeconds } from '../store/clock.js';
 import { IDENTITY_CLAIMS, identityClaims } from '../tokens/claims.js';
 import { adapterFactory } from './adapter.js';
-import { authorizationSettings, CODE_LIFETIME } from './authorization.js';
+import { authorizationSettings } from './authorization.js';
 import type { ClientPairs } from './clients.js';
 import { exchangeOf } from './exchange.js';
 import { logoutSettings, renderError } from './page-hooks.js';
@@ -14,12 +14,12 @@ import { ROUTES } from './routes.js';
 import { engineKeys } from './signing-keys.js';
 import type { TokenIssuing } from './token-issuing.js';
 
+const CODE_LIFETIME = 60;
 /** How long a sign-in or logout page may stay open, in seconds. */
 const PAGE_LIFETIME = 30 * 60;
 
 export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing: TokenIssuing): Configuration {
   const { config, keys, clock } = parts;
-  const issuerOrigin = new URL(config.issuer).origin;
 
   return {
     ...authorizationSettings(parts, clients),
@@ -48,9 +48,9 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     },
 
     pkce: { required: (_ctx, client) => clients.ours(client).requirePkce },
-    clientBasedCORS: (_ctx, origin, client) => origin === issuerOrigin || clients.ours(client).origins.includes(origin),
+    clientBasedCORS: (ctx, _origin, client) => clients.mayCallFromOrigin(ctx, client),
     interactions: {
-      policy: prompts(parts),
+      policy: prompts(parts, clients),
       url: (_ctx, { uid }) => urlBelow(config.issuer, `/interaction/${uid}`),
     },
     cookies: {

@@ -16,13 +16,12 @@ export interface TokenIssuing {
 }
 
 export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIssuing {
-  const { config, directory, grants, accessTokens, refreshTokens } = parts;
+  const { config, grants, accessTokens, refreshTokens } = parts;
 
   async function decideForUser(ctx: KoaContextWithOIDC): Promise<void> {
     const exchange = exchangeOf(ctx);
     const grant = present(exchange.grant, 'grant');
-    const user = exchange.user ?? (await directory.findActiveUser(grant.userId));
-    if (!user) throw new errors.InvalidGrant('the user is removed or disabled');
+    const user = present(exchange.user, 'user');
     const client = clients.ours(ctx.oidc.client);
     // A code is redeemed whole: `scope` is a parameter of the refresh grant only (RFC 6749 §4.1.3).
     const ask = exchange.refreshToken ? askOf(ctx) : { ...askOf(ctx), scopes: [] };
@@ -49,7 +48,7 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
     ctx.res.once('finish', () => {
       if (ctx.res.statusCode !== 200) return;
       successor.delivered().catch((error: unknown) => {
-        visit.log.warn({ err: error }, 'a grace window stays open until the next refresh');
+        visit.log.warn({ err: error }, 'the grace window of a refresh token could not be shortened');
       });
     });
     return successor.value;

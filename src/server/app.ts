@@ -29,7 +29,7 @@ export interface AppParts {
 
 /** The whole issuer for one config and one key set. */
 export function createApp({ config, store, keys, clock, log }: AppParts): RequestListener {
-  const directory = createDirectory(config);
+  const directory = createDirectory(config, keys);
   const grants = grantsIn(store);
   const pages = createEnginePages(config);
   const engine = createEngine({

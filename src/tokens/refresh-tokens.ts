@@ -9,6 +9,9 @@ import type { Clock } from '../store/clock.js';
 
 const TOKEN_SHAPE = /^([\w-]{22})\.(0|[1-9]\d{0,14})\.[\w-]{43}$/;
 
+/** How long a used token still fetches its successor when no answer is known to have left, in seconds. */
+const LOST_ANSWER_GRACE = 15 * 60;
+
 /** `repeated` is the token just used, within the grace window. Any other used token is `replayed`. */
 type Standing = 'current' | 'repeated' | 'replayed';
 
@@ -22,8 +25,8 @@ export interface PresentedToken {
 export interface Successor {
   value: string;
   /**
-   * Starts the grace window; call it when the answer has left. Until then the used token keeps fetching this successor,
-   * so that a crash or a store timeout after the rotation signs nobody out.
+   * Call it when the answer has left: it shortens the grace window to `refreshGrace`. Until then the window is long, so
+   * that a crash or a store timeout after the rotation signs nobody out.
    */
   delivered(): Promise<void>;
 }
@@ -55,13 +58,13 @@ export function createRefreshTokens({
 
   function standingOf(family: RefreshFamily, generation: number): Standing {
     if (generation === family.generation) return 'current';
-    const inGrace = generation === family.generation - 1 && clock() < (family.graceEndsAt ?? Infinity);
+    const inGrace = generation === family.generation - 1 && clock() < family.graceEndsAt;
     return inGrace ? 'repeated' : 'replayed';
   }
 
-  async function startGraceWindow(grantId: string, generation: number, graceEndsAt: number): Promise<void> {
+  async function shortenGrace(grantId: string, generation: number, graceEndsAt: number): Promise<void> {
     await grants.update(grantId, ({ refresh, ...grant }) =>
-      refresh?.generation === generation && refresh.graceEndsAt === undefined
+      refresh?.generation === generation && graceEndsAt < refresh.graceEndsAt
         ? { value: { ...grant, refresh: { ...refresh, graceEndsAt } } }
         : undefined,
     );
@@ -70,7 +73,7 @@ export function createRefreshTokens({
   return {
     async start(grantId, { lifetimes }) {
       const salt = randomBytes(16).toString('base64url');
-      const refresh = { salt, generation: 0, expiresAt: clock() + lifetimes.refreshToken * 1000 };
+      const refresh = { salt, generation: 0, graceEndsAt: 0, expiresAt: clock() + lifetimes.refreshToken * 1000 };
       // The grant outlives the last access token that the family can fetch.
       const expiresAt = refresh.expiresAt + lifetimes.accessToken * 1000;
       await grants.update(grantId, (grant) => ({ value: { ...grant, refresh }, expiresAt }));
@@ -93,13 +96,13 @@ export function createRefreshTokens({
       const stored = await grants.update(id, ({ refresh, ...grant }) => {
         standing = refresh && standingOf(refresh, generation);
         if (!refresh || standing !== 'current') return undefined;
-        const graceEndsAt = refreshGrace === 0 ? 0 : undefined;
+        const graceEndsAt = refreshGrace === 0 ? 0 : clock() + Math.max(refreshGrace, LOST_ANSWER_GRACE) * 1000;
         return { value: { ...grant, refresh: { ...refresh, generation: next, graceEndsAt } } };
       });
       if (!stored || (standing !== 'current' && standing !== 'repeated')) return undefined;
       return {
         value: tokenOf(id, salt, next),
-        delivered: () => startGraceWindow(id, next, clock() + refreshGrace * 1000),
+        delivered: () => shortenGrace(id, next, clock() + refreshGrace * 1000),
       };
     },
   };

@@ -4,7 +4,7 @@ import type { Grant } from '../directory/grants.js';
 import type { Access, Ask } from './access.js';
 import { apiOfScopes, apisOf, namedApis, theOnly } from './api-choice.js';
 import { scopesOpenTo } from './permissions.js';
-import { Refusal } from './refusal.js';
+import { listed, Refusal } from './refusal.js';
 
 interface Holder {
   client: Client;
@@ -22,6 +22,11 @@ export function userAccess(config: Config, holder: Holder, ask: Ask): Access {
       (ask.scopes.length === 0 || ask.scopes.includes(scope)) &&
       (OPENID_SCOPES.includes(scope) || open.includes(scope)),
   );
+  const askedOfApis = ask.scopes.filter((scope) => !OPENID_SCOPES.includes(scope) && grant.scopes.includes(scope));
+  if (api && askedOfApis.length > 0 && !askedOfApis.some((scope) => api.scopes.includes(scope))) {
+    throw new Refusal('invalid_scope', `the API ${listed([api.name])} has no scope ${listed(askedOfApis)}`);
+  }
+  if (scopes.length === 0) throw new Refusal('invalid_scope', 'the user or the client may have none of these scopes');
   return { client, user, api, scopes, grantId: grant.id };
 }
 

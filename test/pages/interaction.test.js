@@ -108,7 +108,7 @@ test.each([
   const { browser, page } = await shop.begin({ scope });
   const response = await post(page, {
     body: makeBody(),
-    headers: { cookie: cookiesOf(browser), 'content-type': type },
+    headers: { cookie: cookiesOf(browser), 'content-type': type, accept: 'text/html' },
   });
   expect(response.status).toBe(status);
   expect(await response.text()).toMatch(/<dd>The request body (is larger|must be)/);
@@ -174,7 +174,7 @@ test('signing out asks first, then ends the session', async () => {
 
 test('every page forbids framing, caching and inline code, and links only below the issuer', async () => {
   const { browser, page: consent } = await reachConsent(partner);
-  const others = ['/', '/logout', '/interaction/gone', '/authorize?client_id=nobody'];
+  const others = ['/', '/logout', '/interaction/gone', '/nowhere', '/authorize?client_id=nobody'];
   const pages = [
     consent,
     (await shop.begin({ scope })).page,

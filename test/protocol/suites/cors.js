@@ -28,6 +28,15 @@ export function corsSuite(parties) {
     expect([response.body.error, allowedBy(response)]).toEqual(['invalid_grant', SHOP]);
   });
 
+  test('a foreign origin does not tell which clients exist', async () => {
+    const answerTo = async (client_id) => {
+      const request = { grant_type: 'client_credentials', client_id, client_secret: 'wrong' };
+      const { status, body } = await parties.postToken(request, { origin: SHOP });
+      return { status, body };
+    };
+    expect(await answerTo('billing')).toEqual(await answerTo('nobody'));
+  });
+
   test('a machine has no origins', async () => {
     const request = { grant_type: 'client_credentials', client_id: 'billing', client_secret: secretOf('billing') };
     expect(allowedBy(await parties.postToken(request, { origin: SHOP }))).toBeNull();

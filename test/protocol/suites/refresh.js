@@ -1,6 +1,7 @@
-import { expect, test } from '@jest/globals';
+import { expect, jest, test } from '@jest/globals';
+import { StoreUnavailableError } from '../../../dist/store/store.js';
 import { DAY, MINUTE, moveClock } from '../../support/time.js';
-import { OFFLINE, ORDERS } from '../declarations.js';
+import { OFFLINE, ORDERS, ada, bob } from '../declarations.js';
 import { errorOf, scopesOf } from '../parties.js';
 
 export function refreshSuite(parties) {
@@ -45,6 +46,42 @@ export function refreshSuite(parties) {
 
   test('a refresh cannot add a scope that the client may have but the sign-in lacks', async () => {
     expect(await errorOf(clients.shop.refresh(await start(), { scope: 'orders:write' }))).toBe('invalid_scope');
+  });
+
+  test('a refresh that names one API and the scopes of another is refused', async () => {
+    const token = await start('suite', { scope: 'openid offline_access orders:read', audience: 'orders' });
+    const both = await start('suite', { scope: 'openid offline_access orders:read stock:read', audience: 'orders' });
+    const mismatch = { audience: 'orders', scope: 'openid stock:read' };
+    expect(await errorOf(clients.suite.refresh(token, mismatch))).toBe('invalid_scope');
+    expect(await errorOf(clients.suite.refresh(both, mismatch))).toBe('invalid_scope');
+  });
+
+  test('no token is issued with no scope at all', async () => {
+    const pending = await clients.suite.authorize(bob, { scope: 'orders:read ledger:read' });
+    expect(await errorOf(clients.suite.redeem(pending, { audience: 'ledger' }))).toBe('invalid_scope');
+  });
+
+  test("prompt=login lets another user in where the session's user has none of the scopes", async () => {
+    const { browser } = await clients.suite.authorize(bob, { scope: 'openid' });
+    const tokens = await clients.suite.signIn(ada, { scope: 'ledger:read', prompt: 'login' }, browser);
+    expect(await claimsOf(tokens)).toMatchObject({ sub: 'user-1', scope: 'ledger:read' });
+  });
+
+  test('a token whose answer never left works past the grace window, but not for ever', async () => {
+    const token = await start();
+    const { store } = parties.issuer;
+    const { commit } = store;
+    jest.spyOn(store, 'commit').mockImplementationOnce(async (changes) => {
+      await commit(changes);
+      throw new StoreUnavailableError('the answer to the write was lost');
+    });
+    const request = { grant_type: 'refresh_token', client_id: 'shop', refresh_token: token };
+    expect((await parties.postToken(request)).status).toBe(503);
+
+    moveClock(14 * MINUTE);
+    expect((await parties.postToken(request)).status).toBe(200);
+    moveClock(MINUTE);
+    expect((await parties.postToken(request)).body.error).toBe('invalid_grant');
   });
 
   test('a web app cannot refresh without its secret', async () => {

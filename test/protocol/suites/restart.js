@@ -34,6 +34,7 @@ export function restartSuite(parties) {
   test.each([
     ['removed', ({ users }) => delete users.bob],
     ['disabled', ({ users }) => (users.bob.disabled = true)],
+    ['given a new password', ({ users }) => (users.bob.password = 'another long password')],
   ])('a user who was %s loses every way in', async (_, change) => {
     await parties.issuer.restart();
     const pending = await clients.shop.authorize(bob, OFFLINE);
