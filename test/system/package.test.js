@@ -6,6 +6,7 @@ import { ROOT, useWorkspaces } from '../support/cli.js';
 
 const workspace = useWorkspaces();
 const INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund'];
+const globalIn = (project) => ['--global', '--prefix', project.path('global')];
 
 async function outputOf(running) {
   const { code, stdout, stderr } = await running;
@@ -57,20 +58,29 @@ test('npm start serves from a fresh clone, stops on a signal to npm, and leaves 
   });
 });
 
-test('npm pack builds what changed, and gives a package that works with no install script', async () => {
+test('npm pack builds what changed, and gives a package that installs globally with no install script', async () => {
   appendFileSync(clone.path('src/cli/main.ts'), 'export const changed = true;\n');
-  const project = await workspace({ 'package.json': '{}' });
+  const project = await workspace();
   const pack = ['npm', 'pack', '--json', '--pack-destination', project.folder];
   const [{ filename, files }] = Object.values(JSON.parse(await outputOf(clone.exec(pack))));
   expect(files.filter(({ path }) => /^(src|test|keys|data)\/|\.env$|^issuant\.yaml$/.test(path))).toEqual([]);
 
-  await outputOf(project.exec([...INSTALL, '--ignore-scripts', `./${filename}`]));
-  expect(readFileSync(project.path('node_modules/issuant/dist/cli/main.js'), 'utf8')).toContain('changed = true');
-  await expectWorkingCommand(project, project.path('node_modules/.bin/issuant'));
+  await outputOf(project.exec([...INSTALL, ...globalIn(project), '--ignore-scripts', `./${filename}`]));
+  expect(readFileSync(project.path('global/lib/node_modules/issuant/dist/cli/main.js'), 'utf8')).toContain(
+    'changed = true',
+  );
+  await expectWorkingCommand(project, project.path('global/bin/issuant'));
 });
 
 test('npm install from git gives a working command', async () => {
   const project = await workspace({ 'package.json': '{}' });
   await outputOf(project.exec([...INSTALL, `git+${pathToFileURL(clone.folder)}`]));
   await expectWorkingCommand(project, project.path('node_modules/.bin/issuant'));
+});
+
+test('a global install from git, which npm would leave broken, is refused with the way that works', async () => {
+  const project = await workspace();
+  const { code, stderr } = await project.exec([...INSTALL, ...globalIn(project), `git+${pathToFileURL(clone.folder)}`]);
+  expect(code).not.toBe(0);
+  expect(stderr).toContain('Run `npm pack`');
 });
