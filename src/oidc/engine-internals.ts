@@ -43,7 +43,7 @@ export function newClient(provider: Provider, metadata: ClientMetadata): Client 
 
 interface TokenMakers {
   /** Runs when the engine has found nothing wrong with a code, and before it uses the code up. */
-  beforeRedeeming(code: AuthorizationCode): Promise<void>;
+  beforeRedeeming(): void;
   userToken(token: AccessToken): Promise<string>;
   machineToken(token: ClientCredentials): Promise<string>;
   refreshToken(token: RefreshToken): Promise<string>;
@@ -64,7 +64,7 @@ export function supplyTokens(provider: Provider, makers: TokenMakers): void {
 
   Object.assign(provider.AuthorizationCode.prototype, {
     async consume(this: AuthorizationCode): Promise<void> {
-      await makers.beforeRedeeming(this);
+      makers.beforeRedeeming();
       await this.adapter.consume(this.jti);
     },
   });

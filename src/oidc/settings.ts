@@ -62,8 +62,8 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
 
     // The engine would tie a code to the session's latest grant, so that a second tab would undo the first.
     expiresWithSession: () => false,
-    async rotateRefreshToken(ctx) {
-      await issuing.decideForUser(ctx);
+    rotateRefreshToken(ctx) {
+      issuing.decideForUser(ctx);
       return true;
     },
     ttl: {

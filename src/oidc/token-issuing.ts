@@ -11,14 +11,14 @@ import type { EngineParts } from './parts.js';
 /** Lets tokens/ decide and make every token that the engine's grants hand out. */
 export interface TokenIssuing {
   /** Refuses before the code or refresh token is used up, so that the client can correct its request. */
-  decideForUser(ctx: KoaContextWithOIDC): Promise<void>;
+  decideForUser(ctx: KoaContextWithOIDC): void;
   supplyTo(provider: Provider): void;
 }
 
 export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIssuing {
   const { config, grants, accessTokens, refreshTokens } = parts;
 
-  async function decideForUser(ctx: KoaContextWithOIDC): Promise<void> {
+  function decideForUser(ctx: KoaContextWithOIDC): void {
     const exchange = exchangeOf(ctx);
     const grant = present(exchange.grant, 'grant');
     const user = present(exchange.user, 'user');
@@ -58,7 +58,9 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
     decideForUser,
     supplyTo(provider) {
       supplyTokens(provider, {
-        beforeRedeeming: () => decideForUser(currentContext()),
+        beforeRedeeming: () => {
+          decideForUser(currentContext());
+        },
         userToken: (token) => mint(token, present(exchangeOf(currentContext()).access, 'decision')),
         refreshToken: () => nextRefreshToken(currentContext()),
         machineToken(token) {
