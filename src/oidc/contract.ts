@@ -2,12 +2,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import type { Client, User } from '../config/model.js';
+import type { Audit } from '../store/audit.js';
 
 /** What the server knows about one request. It is the Koa `ctx.state` of every route. */
 export interface Visit {
   requestId: string;
   /** Carries the request id. */
   log: Logger;
+  /** Adds the request id and the address to each event. */
+  audit: Audit;
   /** The caller's IP address. */
   address: string;
   /** Why the request was refused, for the log. */

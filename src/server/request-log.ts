@@ -18,6 +18,9 @@ export function requestLog(root: Logger): Middleware<Visit> {
     const requestId = randomUUID();
     const { method, url, state: visit } = ctx;
     Object.assign(visit, { requestId, log: root.child({ requestId }), address: ctx.socket.remoteAddress ?? '' });
+    visit.audit = (event) => {
+      visit.log.info({ ...event, address: visit.address }, 'audit');
+    };
     ctx.set({ 'X-Request-Id': requestId, 'X-Content-Type-Options': 'nosniff' });
 
     await next();

@@ -1,0 +1,42 @@
+// Values here are ids and words of our own. Nothing that a caller typed goes into an event unless it was found to exist.
+
+export interface SignInEvent {
+  event: 'sign_in';
+  result: 'ok' | 'refused' | 'throttled';
+  client?: string;
+  user?: string;
+}
+
+export interface TokenEvent {
+  event: 'token';
+  result: 'issued' | 'refused';
+  /** A grant type that we support, or `unknown`. */
+  grant: string;
+  client?: string;
+  user?: string;
+  api?: string;
+  scope?: string;
+  tokenId?: string;
+  grantId?: string;
+  error?: string;
+}
+
+export interface RevocationEvent {
+  event: 'revocation';
+  reason: 'refresh_replayed' | 'code_replayed' | 'signed_out';
+  client?: string;
+  user?: string;
+  grantId?: string;
+}
+
+export interface KeyEvent {
+  event: 'key';
+  change: 'created' | 'rotated' | 'imported' | 'revoked' | 'removed' | 'resealed' | 'put_back';
+  by: 'issuer' | 'operator';
+  kid?: string;
+}
+
+export type AuditEvent = SignInEvent | TokenEvent | RevocationEvent | KeyEvent;
+
+/** Records one event. It never fails and never waits. */
+export type Audit = (event: AuditEvent) => void;
