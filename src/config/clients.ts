@@ -4,6 +4,7 @@ import { hashFault, secretFault } from './credentials.js';
 import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
 import type { Client, GrantName, Lifetimes } from './model.js';
 import { below, shown, type Report } from './problems.js';
+import { rate } from './rates.js';
 import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } from './references.js';
 import { TRY_IT_CLIENT_ID } from './reserved.js';
 
@@ -34,6 +35,7 @@ export const clientSchema = z.strictObject({
   thirdParty: flag.optional().describe('Asks each user for consent.'),
   requirePkce: flag.optional().describe('Refuses a sign-in without PKCE. Always on for spa and native.'),
   lifetimes: z.strictObject(tokenLifetimes).nullish().describe("Laid over the issuer's lifetimes."),
+  rateLimit: rate.optional().describe('The most token requests that it may make, such as 300/1m.'),
 });
 
 export type ClientInput = z.input<typeof clientSchema>;
@@ -128,6 +130,7 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     thirdParty: client.thirdParty ?? false,
     requirePkce: !TYPES[type].confidential || (client.requirePkce ?? false),
     lifetimes: { accessToken, idToken, refreshToken, refreshGrace },
+    ...(client.rateLimit && { rateLimit: client.rateLimit }),
     builtIn: false,
   };
 }

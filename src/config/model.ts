@@ -13,6 +13,12 @@ export interface Lifetimes {
   session: number;
 }
 
+/** At most `count` in each `window`. */
+export interface Rate {
+  count: number;
+  window: number;
+}
+
 export interface Policy {
   scopes?: string[];
   roles?: string[];
@@ -57,6 +63,7 @@ export interface Client {
   requirePkce: boolean;
   /** The issuer's lifetimes with the client's own laid over them. A session belongs to no one client. */
   lifetimes: Omit<Lifetimes, 'session'>;
+  rateLimit?: Rate;
   builtIn: boolean;
 }
 
@@ -83,12 +90,21 @@ export interface Config {
   issuer: string;
   development: boolean;
   listen: { host: string; port: number; tls?: { cert: string; key: string } };
+  /** A listener of its own for `/metrics`. */
+  metrics?: { host: string; port: number };
   internalUrls: string[];
   trustedProxies: string[];
   store: StoreLocation;
   workers: number | 'auto';
   keys: { directory: string; rotateEvery: number; publishAhead: number };
   lifetimes: Lifetimes;
+  limits: {
+    failedSignInsPerAddress: Rate;
+    failedClientAuthPerAddress: Rate;
+    unfinishedSignInsPerAddress: number;
+    unfinishedSignIns: number;
+    codesPerUser: Rate;
+  };
   /** By name, with the built-in admin API. */
   apis: Map<string, Api>;
   roles: Map<string, { scopes: string[] }>;

@@ -4,6 +4,7 @@ import { resolveClient } from './clients.js';
 import { distinct } from './fields.js';
 import { urlBelow } from './issuer-url.js';
 import type { Api, Client, Config, Lifetimes } from './model.js';
+import { DEFAULT_LIMITS } from './rates.js';
 import { apiScopesOf } from './references.js';
 import { TRY_IT_CLIENT_ID } from './reserved.js';
 import type { DeclaredConfig } from './schema.js';
@@ -11,7 +12,8 @@ import { parseStoreLocation } from './store-location.js';
 import { resolveUser } from './users.js';
 
 const DAY = 86_400;
-const DEFAULT_PORT = 4000;
+export const DEFAULT_PORT = 4000;
+export const DEFAULT_METRICS = { host: '127.0.0.1', port: 9464 };
 const DEFAULT_LIFETIMES = {
   accessToken: 600,
   idToken: 600,
@@ -46,6 +48,7 @@ export function resolveConfig(declared: DeclaredConfig, directory: string): Conf
       port,
       ...(tls && { tls: { cert: resolve(directory, tls.cert), key: resolve(directory, tls.key) } }),
     },
+    ...(declared.metrics && { metrics: { ...DEFAULT_METRICS, ...declared.metrics } }),
     internalUrls: distinct(declared.internalUrls),
     trustedProxies: distinct(declared.trustedProxies),
     store: parseStoreLocation(declared.store ?? '', directory) ?? {
@@ -55,6 +58,7 @@ export function resolveConfig(declared: DeclaredConfig, directory: string): Conf
     workers: declared.workers ?? 1,
     keys: { ...keys, directory: resolve(directory, keys.directory) },
     lifetimes,
+    limits: { ...DEFAULT_LIMITS, ...declared.limits },
     apis,
     roles: new Map(roles.map(([name, role]) => [name, { scopes: apiScopesOf(role?.scopes) }])),
     clients: new Map(clients.map((client) => [client.id, client])),

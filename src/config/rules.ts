@@ -3,7 +3,7 @@ import { checkApis, resolveApis } from './apis.js';
 import { checkClient } from './clients.js';
 import { below, type Problems, type Report } from './problems.js';
 import { checkScopes, nameFault } from './references.js';
-import { DEFAULT_KEYS, issuerOf } from './resolve.js';
+import { DEFAULT_KEYS, DEFAULT_METRICS, DEFAULT_PORT, issuerOf } from './resolve.js';
 import type { DraftConfig } from './schema.js';
 import { parseStoreLocation } from './store-location.js';
 import { checkUser, checkUsersApart } from './users.js';
@@ -38,6 +38,11 @@ export function checkRules(draft: DraftConfig, problems: Problems): void {
 function checkServer(draft: DraftConfig, development: boolean, report: Report): void {
   if (draft.issuer !== undefined) report(['issuer'], issuerFault(draft.issuer, development));
   if (draft.listen?.host !== undefined) report(['listen', 'host'], hostFault(draft.listen.host));
+  if (draft.metrics) {
+    const { host, port } = { ...DEFAULT_METRICS, ...draft.metrics };
+    report(['metrics', 'host'], hostFault(host));
+    if (port === (draft.listen?.port ?? DEFAULT_PORT)) report(['metrics', 'port'], 'must differ from listen.port.');
+  }
   draft.internalUrls?.forEach((url, index) => {
     report(['internalUrls', index], baseUrlFault(url));
   });

@@ -2,12 +2,18 @@ import { z } from 'zod';
 import { apiSchema } from './apis.js';
 import { clientSchema } from './clients.js';
 import { duration, flag, positiveDuration, text, textList, tokenLifetimes, wholeNumber } from './fields.js';
+import { limitsSchema } from './rates.js';
 import { userSchema } from './users.js';
 
 const listenSchema = z.strictObject({
   host: text.optional().describe('Default: 127.0.0.1.'),
   port: wholeNumber(1, 65_535).optional().describe('Default: 4000.'),
   tls: z.strictObject({ cert: text, key: text }).optional().describe('PEM files, to serve https.'),
+});
+
+const metricsSchema = z.strictObject({
+  host: text.optional().describe('Default: 127.0.0.1.'),
+  port: wholeNumber(1, 65_535).optional().describe('Default: 9464.'),
 });
 
 const keysSchema = z.strictObject({
@@ -24,6 +30,7 @@ export const configSchema = z.strictObject({
   issuer: text.optional().describe('Byte for byte the iss claim. Default: http://localhost with the port.'),
   development: flag.optional().describe('Turns on the try-it page, and allows short secrets and plain http.'),
   listen: listenSchema.nullish().describe('Where the server listens.'),
+  metrics: metricsSchema.nullish().describe('A listener of its own for /metrics, which asks for no token.'),
   internalUrls: textList.describe('Other addresses by which back ends reach the issuer.'),
   trustedProxies: textList.describe('Addresses or CIDR ranges whose X-Forwarded-For is believed.'),
   store: text.optional().describe('sqlite:FILE, redis://…, rediss://… or memory. Default: sqlite:data/issuant.db.'),
@@ -36,6 +43,7 @@ export const configSchema = z.strictObject({
     .strictObject({ ...tokenLifetimes, session: positiveDuration.optional().describe('Default: 14d.') })
     .nullish()
     .describe('Durations such as 30s, 10m or 1d2h.'),
+  limits: limitsSchema.nullish().describe('Throttles. A rate is a count and a duration, such as 100/15m.'),
   apis: z.record(z.string(), apiSchema.nullable()).nullish().describe('By name.'),
   roles: z.record(z.string(), roleSchema.nullable()).nullish().describe('Needed only for roles that carry scopes.'),
   clients: z.record(z.string(), clientSchema).nullish().describe('By client id.'),
