@@ -98,7 +98,15 @@ export async function createWorkspace(files = {}) {
       port ??= await freePort();
       const server = start(command, { ...options, env: { ISSUANT_PORT: String(port), ...env } });
       await until(server, () => answers(port));
-      return { port, url: `http://localhost:${port}`, output: server.output, stop: (signal) => stop(server, signal) };
+      return {
+        port,
+        url: `http://localhost:${port}`,
+        pid: server.child.pid,
+        output: server.output,
+        /** Waits for `condition` to give something truthy, and fails if the server ends first. */
+        until: (condition) => until(server, condition),
+        stop: (signal) => stop(server, signal),
+      };
     },
 
     async remove() {
