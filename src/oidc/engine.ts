@@ -2,9 +2,11 @@ import { basePathOf } from '../config/issuer-url.js';
 import { pairClients } from './clients.js';
 import type { Engine } from './contract.js';
 import { passClaimsThrough, pinPublicAddress, Provider } from './engine-internals.js';
+import { reportEvents } from './events.js';
 import { beginExchange, exchangeOf } from './exchange.js';
 import { reportFailures } from './failures.js';
 import { findInteraction } from './interactions.js';
+import { advertiseInternalUrls } from './internal-urls.js';
 import type { EngineParts } from './parts.js';
 import { responseHeaders } from './response-headers.js';
 import { engineSettings } from './settings.js';
@@ -20,8 +22,10 @@ export function createEngine(parts: EngineParts): Engine {
   passClaimsThrough(provider);
   clients.supplyTo(provider);
   issuing.supplyTo(provider);
+  reportEvents(provider);
   reportFailures(provider);
   provider.use(responseHeaders(parts));
+  provider.use(advertiseInternalUrls(parts.config));
   const answer = provider.callback();
 
   return {

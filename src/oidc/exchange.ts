@@ -17,6 +17,8 @@ export interface Exchange {
   grant?: Grant;
   refreshToken?: PresentedToken;
   access?: Access;
+  /** The `jti` of the access token that was made for `access`. */
+  tokenId?: string;
   /** An error that is not the caller's fault. */
   failure?: unknown;
 }

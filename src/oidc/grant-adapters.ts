@@ -4,6 +4,7 @@ import type { Grant } from '../directory/grants.js';
 import { scopesOf } from '../tokens/access-tokens.js';
 import { currentContext, exchangeOf } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { revokeReplayed } from './revocation.js';
 
 type Operations = Partial<Adapter>;
 
@@ -14,7 +15,8 @@ export function grantPayload({ id, userId, clientId, scopes }: Grant): AdapterPa
   return { jti: id, accountId: userId, clientId, openid: { scope: scopes.join(' ') } };
 }
 
-export function grantAdapter({ grants, directory }: EngineParts): Operations {
+export function grantAdapter(parts: EngineParts): Operations {
+  const { grants, directory } = parts;
   return {
     async find(id) {
       const exchange = exchangeOf(currentContext());
@@ -23,7 +25,13 @@ export function grantAdapter({ grants, directory }: EngineParts): Operations {
       Object.assign(exchange, { grant, user });
       return grant && user && grantPayload(grant);
     },
-    destroy: (id) => grants.delete(id),
+    destroy(id) {
+      const ctx = currentContext();
+      // A sign-out is one event, however many grants go with it. At the token endpoint, only a replay revokes.
+      if (ctx.oidc.route !== 'token') return grants.delete(id);
+      const { visit, refreshToken } = exchangeOf(ctx);
+      return revokeReplayed(parts, visit.audit, id, refreshToken ? 'refresh_replayed' : 'code_replayed');
+    },
   };
 }
 

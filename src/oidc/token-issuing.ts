@@ -7,6 +7,7 @@ import type { ClientPairs } from './clients.js';
 import { describeToken, errors, supplyTokens } from './engine-internals.js';
 import { currentContext, exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { revokeReplayed } from './revocation.js';
 
 /** Lets tokens/ decide and make every token that the engine's grants hand out. */
 export interface TokenIssuing {
@@ -16,7 +17,7 @@ export interface TokenIssuing {
 }
 
 export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIssuing {
-  const { config, grants, accessTokens, refreshTokens } = parts;
+  const { config, accessTokens, refreshTokens } = parts;
 
   function decideForUser(ctx: KoaContextWithOIDC): void {
     const exchange = exchangeOf(ctx);
@@ -29,7 +30,8 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
   }
 
   async function mint(token: AccessToken | ClientCredentials, access: Access): Promise<string> {
-    const { value, expiresIn } = await accessTokens.mint(access);
+    const { value, id, expiresIn } = await accessTokens.mint(access);
+    Object.assign(exchangeOf(currentContext()), { access, tokenId: id });
     describeToken(token, access.scopes.join(' '), expiresIn);
     return value;
   }
@@ -42,7 +44,7 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
 
     const successor = await refreshTokens.rotate(presented, client);
     if (!successor) {
-      await grants.delete(grantId);
+      await revokeReplayed(parts, visit.audit, grantId, 'refresh_replayed');
       throw new errors.InvalidGrant('refresh token already used');
     }
     ctx.res.once('finish', () => {

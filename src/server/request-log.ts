@@ -2,6 +2,11 @@ import { randomUUID } from 'node:crypto';
 import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
 import type { Visit } from '../oidc/contract.js';
+import type { TokenEvent } from '../store/audit.js';
+import { systemClock } from '../store/clock.js';
+import { routeOf, type Route } from './watch/route-names.js';
+import { tokenOutcome } from './watch/token-outcome.js';
+import { createWatch, type Watch } from './watch/watch.js';
 
 const MAX_LOGGED_PATH = 200;
 
@@ -11,21 +16,46 @@ function loggedPath(url: string): string {
   return path.replace(/(?<=\/)(?!oauth-authorization-server)[^/]{21,}/g, '*').slice(0, MAX_LOGGED_PATH);
 }
 
-/** Gives each request an id, and writes one line when it ends. */
-export function requestLog(root: Logger): Middleware<Visit> {
+/** Probes and scrapes come every few seconds. A store that fails them is logged once, by the probe. */
+function isRoutine(route: Route, status: number): boolean {
+  if (route === 'readyz' && status === 503) return true;
+  return status === 200 && (route === 'healthz' || route === 'readyz' || route === 'metrics');
+}
+
+function errorOf(body: unknown): string | undefined {
+  const error = typeof body === 'object' && body !== null && 'error' in body ? body.error : undefined;
+  return typeof error === 'string' ? error : undefined;
+}
+
+/** Gives each request an id. When it ends, it is logged and counted, and a token request gets its audit event. */
+export function requestLog(
+  root: Logger,
+  watch: Watch = createWatch({ log: root, clock: systemClock }),
+): Middleware<Visit> {
   return async (ctx, next) => {
     const started = performance.now();
     const requestId = randomUUID();
     const { method, url, state: visit } = ctx;
     Object.assign(visit, { requestId, log: root.child({ requestId }), address: ctx.socket.remoteAddress ?? '' });
+    // Held back until the answer is certain, so that there is exactly one, whichever step refuses.
+    let token: TokenEvent | undefined;
     visit.audit = (event) => {
-      visit.log.info({ ...event, address: visit.address }, 'audit');
+      if (event.event === 'token') token = event;
+      else watch.audit(event, visit);
     };
     ctx.set({ 'X-Request-Id': requestId, 'X-Content-Type-Options': 'nosniff' });
 
     await next();
-    const ms = Math.round(performance.now() - started);
+    const elapsed = performance.now() - started;
+    const { status } = ctx;
     const { address, refusal } = visit;
-    visit.log.info({ method, path: loggedPath(url), status: ctx.status, ms, address, ...refusal }, 'request');
+    // By now the issuer's path is off the URL.
+    const route = token ? 'token' : routeOf(ctx.path);
+    if (token || (route === 'token' && status >= 400)) {
+      watch.audit(tokenOutcome(token, status, errorOf(ctx.body) ?? refusal?.error), visit);
+    }
+    watch.countRequest(route, status, elapsed / 1000);
+    const line = { method, path: loggedPath(url), status, ms: Math.round(elapsed), address, ...refusal };
+    visit.log[isRoutine(route, status) ? 'debug' : 'info'](line, 'request');
   };
 }

@@ -1,5 +1,8 @@
 // Values here are ids and words of our own. Nothing that a caller typed goes into an event unless it was found to exist.
 
+/** The grant types that events and metrics name. Any other is `unknown`. */
+export const GRANT_LABELS = ['client_credentials', 'authorization_code', 'refresh_token', 'unknown'] as const;
+
 export interface SignInEvent {
   event: 'sign_in';
   result: 'ok' | 'refused' | 'throttled';
@@ -10,8 +13,7 @@ export interface SignInEvent {
 export interface TokenEvent {
   event: 'token';
   result: 'issued' | 'refused';
-  /** A grant type that we support, or `unknown`. */
-  grant: string;
+  grant: (typeof GRANT_LABELS)[number];
   client?: string;
   user?: string;
   api?: string;

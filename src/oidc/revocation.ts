@@ -1,0 +1,23 @@
+import type { Audit } from '../store/audit.js';
+import type { EngineParts } from './parts.js';
+
+const ATTEMPTS = 3;
+
+/** Deletes the grant of a code or refresh token that came twice. Of parallel replays, the one that deletes it reports. */
+export async function revokeReplayed(
+  { store, grants }: Pick<EngineParts, 'store' | 'grants'>,
+  audit: Audit,
+  grantId: string,
+  reason: 'refresh_replayed' | 'code_replayed',
+): Promise<void> {
+  for (let attempt = 1; ; attempt += 1) {
+    const seen = await grants.get(grantId);
+    if (!seen) return;
+    // The last attempt is unconditional, so that a thief cannot keep the grant alive by refreshing it all the time.
+    const expect = attempt < ATTEMPTS ? seen.version : undefined;
+    if (await store.commit([{ ...grants.change(grantId, seen.value), value: undefined, expect }])) {
+      audit({ event: 'revocation', reason, client: seen.value.clientId, user: seen.value.userId, grantId });
+      return;
+    }
+  }
+}

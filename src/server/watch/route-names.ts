@@ -1,0 +1,31 @@
+import { ROUTES } from '../../oidc/routes.js';
+
+const BY_PATH = [
+  [ROUTES.token, 'token'],
+  [ROUTES.userinfo, 'userinfo'],
+  [ROUTES.jwks, 'jwks'],
+  ['/.well-known/openid-configuration', 'discovery'],
+  ['/.well-known/oauth-authorization-server', 'discovery'],
+  ['/healthz', 'healthz'],
+  ['/readyz', 'readyz'],
+  ['/metrics', 'metrics'],
+  ['', 'home'],
+] as const;
+
+const BY_FIRST_SEGMENT = [
+  [ROUTES.authorization, 'authorize'],
+  [ROUTES.end_session, 'logout'],
+  ['/interaction', 'interaction'],
+  ['/assets', 'assets'],
+] as const;
+
+export type Route = (typeof BY_PATH)[number][1] | (typeof BY_FIRST_SEGMENT)[number][1] | 'other';
+
+const byPath: ReadonlyMap<string, Route> = new Map(BY_PATH);
+const byFirstSegment: ReadonlyMap<string, Route> = new Map(BY_FIRST_SEGMENT);
+
+/** One of a fixed set of names for a path below the issuer's, in whichever spelling the engine accepts. */
+export function routeOf(path: string): Route {
+  const plain = path.toLowerCase().replace(/\/$/, '');
+  return byPath.get(plain) ?? byFirstSegment.get(plain.split('/', 2).join('/')) ?? 'other';
+}

@@ -1,0 +1,79 @@
+import cluster from 'node:cluster';
+import type { RequestListener } from 'node:http';
+import type { Logger } from 'pino';
+import type { Config } from '../../config/model.js';
+import type { KeySet } from '../../keys/key-set.js';
+import type { AuditEvent } from '../../store/audit.js';
+import type { Clock } from '../../store/clock.js';
+import type { Store } from '../../store/store.js';
+import { joinWorkerMetrics } from './cluster-metrics.js';
+import { createMetricsListener } from './metrics-listener.js';
+import { createMetrics, type Metrics } from './metrics.js';
+import { createReports, type Readiness, type Reports } from './reports.js';
+import { reportingErrors } from './store-errors.js';
+import { createStoreProbe } from './store-probe.js';
+
+export interface WatchParts {
+  log: Logger;
+  clock: Clock;
+  /** With 1, a `node:cluster` that this process is in belongs to someone else, and is left alone. */
+  workers?: Config['workers'];
+}
+
+/** The audit trail, metrics and health of one process. It outlives changes of config and keys. */
+export interface Watch {
+  /** Logs and counts one event, with the request that caused it if there is one. */
+  audit: (event: AuditEvent, request?: { requestId: string; address: string }) => void;
+  countRequest: Metrics['countRequest'];
+  /** Use the store that this returns: its errors are counted. It is also the one that `/readyz` asks. */
+  observeStore(store: Store): Store;
+  observeKeys(current: () => KeySet, problem?: () => unknown): void;
+  observeReadiness(readiness: () => Readiness): void;
+  reports: Reports;
+  metricsListener: RequestListener;
+}
+
+export function createWatch({ log, workers = 1 }: WatchParts): Watch {
+  // A quieter log level must not switch the audit trail off.
+  const trail = log.level === 'silent' ? log : log.child({}, { level: 'info' });
+  const seen: {
+    keys?: () => KeySet;
+    keyProblem?: () => unknown;
+    readiness?: () => Readiness;
+    probe?: () => Promise<boolean>;
+  } = {};
+
+  const storeAnswers = async (): Promise<boolean> => (await seen.probe?.()) ?? false;
+  const metrics = createMetrics({
+    keyAgeSeconds: () => undefined,
+    keysHaveProblem: () => Boolean(seen.keyProblem?.()),
+    storeAnswers,
+  });
+  const scrape =
+    workers !== 1 && cluster.isWorker
+      ? joinWorkerMetrics(metrics)
+      : async (): Promise<string> => (await metrics.registry()).metrics();
+  const reports = createReports({ readiness: () => seen.readiness?.(), storeAnswers, scrape });
+
+  return {
+    audit(event, request) {
+      trail.info({ ...event, requestId: request?.requestId, address: request?.address }, 'audit');
+      metrics.countEvent(event);
+    },
+    countRequest: metrics.countRequest,
+    observeStore(store) {
+      const observed = reportingErrors(store, metrics.countStoreError);
+      seen.probe = createStoreProbe(observed, log);
+      return observed;
+    },
+    observeKeys(current, problem) {
+      seen.keys = current;
+      seen.keyProblem = problem;
+    },
+    observeReadiness(readiness) {
+      seen.readiness = readiness;
+    },
+    reports,
+    metricsListener: createMetricsListener(reports, log),
+  };
+}
