@@ -3,6 +3,7 @@ import { foldLoginName } from '../config/login-name.js';
 import type { Client, Config, User } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
 import { createSecretCheck } from './client-secrets.js';
+import type { Limits } from './limits.js';
 import { passwordMatches } from './passwords.js';
 
 /** Who exists, and whether they are who they claim to be. */
@@ -21,7 +22,7 @@ export interface Directory {
   checkSecret(client: Client, secret: string): Promise<boolean>;
 }
 
-export function createDirectory(config: Config, keys: KeySet): Directory {
+export function createDirectory(config: Config, keys: KeySet, _limits?: Limits): Directory {
   const byLogin = new Map<string, User>();
   for (const user of config.users.values()) {
     byLogin.set(foldLoginName(user.username), user);

@@ -2,6 +2,7 @@ import type { Config } from '../config/model.js';
 import type { Consents } from '../directory/consents.js';
 import type { Directory } from '../directory/directory.js';
 import type { Grants } from '../directory/grants.js';
+import type { Limits } from '../directory/limits.js';
 import type { KeySet } from '../keys/key-set.js';
 import type { Clock } from '../store/clock.js';
 import type { Store } from '../store/store.js';
@@ -16,6 +17,7 @@ export interface EngineParts {
   keys: KeySet;
   clock: Clock;
   directory: Directory;
+  limits?: Limits;
   grants: Grants;
   consents: Consents;
   accessTokens: AccessTokens;

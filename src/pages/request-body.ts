@@ -6,17 +6,22 @@ const FORM_TYPE = 'application/x-www-form-urlencoded';
 /** The message is fit for the caller. The body may be left unread, so answer with `Connection: close`. */
 export class RequestBodyError extends Error {
   readonly code = 'ERR_REQUEST_BODY';
-  readonly status: 400 | 413 | 415;
+  readonly status: 400 | 413 | 414 | 415;
 
-  constructor(status: 400 | 413 | 415, message: string, options?: ErrorOptions) {
+  constructor(status: 400 | 413 | 414 | 415, message: string, options?: ErrorOptions) {
     super(message, options);
     this.status = status;
   }
 }
 
+export const bodyTooLarge = (limitBytes: number): Error =>
+  new RequestBodyError(413, `The request body is larger than ${limitBytes} bytes.`);
+
+export const bodyEndedEarly = (cause?: unknown): Error =>
+  new RequestBodyError(400, 'The request body ended early.', { cause });
+
 export async function readBody(req: IncomingMessage, limitBytes: number): Promise<Buffer> {
-  const tooLarge = (): Error => new RequestBodyError(413, `The request body is larger than ${limitBytes} bytes.`);
-  if (Number(req.headers['content-length']) > limitBytes) throw tooLarge();
+  if (Number(req.headers['content-length']) > limitBytes) throw bodyTooLarge(limitBytes);
 
   // Leaving the loop early must not destroy the socket, which still has to carry the answer.
   const incoming: AsyncIterable<Buffer> = req.iterator({ destroyOnReturn: false });
@@ -29,9 +34,9 @@ export async function readBody(req: IncomingMessage, limitBytes: number): Promis
       chunks.push(chunk);
     }
   } catch (cause) {
-    throw new RequestBodyError(400, 'The request body ended early.', { cause });
+    throw bodyEndedEarly(cause);
   }
-  if (size > limitBytes) throw tooLarge();
+  if (size > limitBytes) throw bodyTooLarge(limitBytes);
   return Buffer.concat(chunks);
 }
 

@@ -1,4 +1,5 @@
 import type { Middleware, ParameterizedContext } from 'koa';
+import { LimitError } from '../directory/limit-error.js';
 import type { EnginePages, Visit } from '../oidc/contract.js';
 import { RequestBodyError } from '../pages/request-body.js';
 import { StoreUnavailableError } from '../store/store.js';
@@ -35,6 +36,10 @@ export function answerProblems(pages: EnginePages): Middleware<Visit> {
       if (error instanceof RequestBodyError) {
         ctx.set('Connection', 'close');
         answer(ctx, { status: error.status, error: 'invalid_request', description: error.message });
+      } else if (error instanceof LimitError) {
+        ctx.state.refusal = { error: error.code, detail: error.message };
+        ctx.set({ 'Retry-After': String(error.retryAfter), 'Access-Control-Expose-Headers': 'Retry-After' });
+        answer(ctx, { status: error.status, error: error.code, description: error.message });
       } else if (error instanceof StoreUnavailableError) {
         ctx.state.log.error({ reason: error.message }, 'the store is unavailable');
         ctx.set('Retry-After', String(RETRY_AFTER_SECONDS));
