@@ -111,6 +111,11 @@ export function createMemoryStore(clock: Clock): Store {
         return { ...counter };
       }),
 
+    async *dump() {
+      const found = await answer(() => [...records.values()].filter(live));
+      for (const { kind, json } of found) yield { kind, ...decodeEntry(json) };
+    },
+
     close() {
       closed = true;
       stopSweeper();

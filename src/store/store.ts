@@ -1,4 +1,6 @@
+import type { Logger } from 'pino';
 import { IssuantError } from '../config/errors.js';
+import type { Clock } from './clock.js';
 
 /** The format that this program writes. A store with a higher one is refused untouched. */
 export const STORE_FORMAT = 1;
@@ -12,6 +14,10 @@ export interface Entry<T = unknown> {
   expiresAt?: number;
   /** The lists that the record is on. */
   lookups: string[];
+}
+
+export interface DumpedEntry extends Entry {
+  kind: string;
 }
 
 export interface Placement {
@@ -42,6 +48,13 @@ export interface Count {
   expiresAt: number;
 }
 
+export interface StoreOptions {
+  clock: Clock;
+  log?: Logger;
+  /** Refuses a store that is not there, in place of creating it. */
+  mustExist?: boolean;
+}
+
 export interface Store {
   get(kind: string, id: string): Promise<Entry | undefined>;
   /** The live records of one lookup, in the byte order of their UTF-8 ids. Fewer than `limit` means the end. */
@@ -56,6 +69,12 @@ export interface Store {
    * move that time. Adding 0 only reads, and a count never falls below 0.
    */
   increment(name: string, by: number, windowMs: number): Promise<Count>;
+  /**
+   * Every live record, in no order, and no counter. It reads the whole store, so it is not for a request's path. Only
+   * on Redis is it not a snapshot: there a record may come twice, and one that is added or deleted meanwhile may or
+   * may not come.
+   */
+  dump(): AsyncIterable<DumpedEntry>;
   close(): Promise<void>;
 }
 

@@ -1,5 +1,5 @@
 import { collection } from '../../dist/store/collection.js';
-import { race } from './fixtures.js';
+import { dumpOf, race } from './fixtures.js';
 import { checkAgainstModel } from './model.js';
 
 const MINUTE = 60_000;
@@ -142,6 +142,17 @@ export function describeStore(name, create, { shared = false } = {}) {
       expect(await pending).toBe(true);
       await expect(notes.get('a')).rejects.toMatchObject({ code: 'store_unavailable' });
       await expect(notes.put('a', 1)).rejects.toMatchObject({ code: 'store_unavailable' });
+    });
+
+    test('dumps every live record of every kind, and nothing else', async () => {
+      const many = Array.from({ length: 450 }, (_, index) => notes.change(String(index), index));
+      const odd = { kind: 'a/b%\0é', id: 'c/*', value: null, expiresAt: subject.clock() + 2 * MINUTE, lookups: ['x'] };
+      await store.commit([...many, odd, notes.change('old', 1, { expiresAt: subject.clock() + MINUTE })]);
+      await store.increment('hits', 1, 2 * MINUTE);
+      await subject.pass(MINUTE);
+      const dumped = await dumpOf(store);
+      expect(dumped).toHaveLength(451);
+      expect(dumped).toContainEqual(odd);
     });
 
     test('behaves like a plain model under random operations', () => checkAgainstModel(subject));

@@ -41,6 +41,15 @@ export function useWorkspace() {
   return workspace;
 }
 
+/** The store's records in a fixed order, without their versions. */
+export async function dumpOf(store) {
+  const records = new Map();
+  for await (const { kind, id, value, expiresAt, lookups } of store.dump()) {
+    records.set(JSON.stringify([kind, id]), { kind, id, value, expiresAt, lookups });
+  }
+  return [...records.keys()].sort().map((key) => records.get(key));
+}
+
 /** Runs one task of `rival.js` in several processes, released at the same moment. Each is killed once it answers. */
 export async function race(count, task, input, forkOptions = {}) {
   const rivals = Array.from({ length: count }, () => fork(new URL('rival.js', import.meta.url), forkOptions));

@@ -1,14 +1,16 @@
-import type { Logger } from 'pino';
-import type { Clock } from '../clock.js';
+import { existsSync } from 'node:fs';
+import { IssuantError } from '../../config/errors.js';
 import { areStorable, canMatch, checkIncrement, prepareWrites } from '../records.js';
-import { StoreUnavailableError, type Store } from '../store.js';
+import { StoreUnavailableError, type Store, type StoreOptions } from '../store.js';
 import { startSweeper, SWEEP_BATCH } from '../sweeper.js';
+import { dumpFile } from './dump.js';
 import { retryWhileLocked } from './failures.js';
 import { openDatabaseFile } from './file.js';
 import { addToCounter, applyWrites, deleteExpiredRows, hasExpiredRows, readEntry, readPage } from './tables.js';
 import { createWriteQueue } from './write-queue.js';
 
-export async function openSqliteStore(file: string, clock: Clock, log?: Logger): Promise<Store> {
+export async function openSqliteStore(file: string, { clock, log, mustExist }: StoreOptions): Promise<Store> {
+  if (mustExist && !existsSync(file)) throw new IssuantError('store_missing', `There is no store at ${file}.`);
   const database = await openDatabaseFile(file);
   const queue = createWriteQueue(database, file);
   let closing: Promise<void> | undefined;
@@ -56,6 +58,11 @@ export async function openSqliteStore(file: string, clock: Clock, log?: Logger):
     async increment(name, by, windowMs) {
       checkIncrement(by, windowMs);
       return (by === 0 ? read : write)((now) => addToCounter(database, now, name, by, windowMs));
+    },
+
+    async *dump() {
+      checkOpen();
+      yield* dumpFile(file, clock());
     },
 
     close() {

@@ -51,6 +51,22 @@ export function readPage(database: Database, now: number, kind: string, lookup: 
   return rows.map((row) => decodeEntry(row.entry));
 }
 
+interface Row {
+  position: number;
+  /** In hex, which both drivers hand over alike. */
+  kind: string;
+  entry: string;
+}
+
+/** The next live records of any kind. */
+export function readRows(database: Database, now: number, after: number): Row[] {
+  return database.all<Row>(
+    `SELECT rowid AS position, hex(kind) AS kind, entry FROM records WHERE rowid > ? AND ${LIVE} ORDER BY rowid LIMIT 200`,
+    after,
+    now,
+  );
+}
+
 /** Checks everything before it writes anything, so a refused commit leaves the transaction that it shares intact. */
 export function applyWrites(database: Database, now: number, writes: readonly Write[]): boolean {
   const versionOf = ({ kind, id }: Write): string | undefined =>
