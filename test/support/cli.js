@@ -81,6 +81,9 @@ export async function createWorkspace(files = {}) {
     /** The same for `issuant ...args`. */
     run: (args, options) => start([...ISSUANT, ...args], options).ended,
 
+    /** Starts `issuant ...args` without waiting, and gives `{ child, output, ended }`. */
+    start: (args, options) => start([...ISSUANT, ...args], options),
+
     /** Starts `issuant ...args` on a pseudo-terminal. It needs util-linux's `script`, so it is for system tests. */
     onTerminal(args, options) {
       const line = [...ISSUANT, ...args].map((word) => quoted(word, process.platform)).join(' ');
