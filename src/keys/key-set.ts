@@ -21,9 +21,12 @@ export interface SigningKey extends PublishedKey {
 
 /** The keys of the issuer at one moment. A key set never changes: new keys come as a new set. */
 export interface KeySet {
-  signing: SigningKey;
+  /** `signingSince` is in milliseconds since the epoch. */
+  signing: SigningKey & { signingSince: number };
   /** What the JWKS shows, with the signing key first. */
   published: PublishedKey[];
+  /** Keys that have left the JWKS. They vouch for an `id_token_hint` and for nothing else. */
+  hintOnly: PublishedKey[];
   /** 32 bytes for one purpose, such as `cookies`. Every node derives the same, for the whole life of the store. */
   secret(purpose: string): Buffer;
 }

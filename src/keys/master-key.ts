@@ -10,6 +10,8 @@ import { createPrivateFile } from './private-file.js';
 
 const MIN_LENGTH = 32;
 const MAX_FILE_BYTES = 64 * 1024;
+const PREVIOUS = 'ISSUANT_MASTER_KEY_PREVIOUS';
+const PREVIOUS_VARIABLES = [PREVIOUS, `${PREVIOUS}_FILE`];
 
 export interface MasterKey {
   text: string;
@@ -21,27 +23,55 @@ export function masterKeyFile(config: Config): string {
   return join(config.keys.directory, 'master.key');
 }
 
+/** Holds the new key while `keys reseal --generate` is at work, and after a crash in the middle of it. */
+export function pendingKeyFile(config: Config): string {
+  return `${masterKeyFile(config)}.new`;
+}
+
 /** Undefined if none is given and the keys folder has none. Writes nothing. */
 export async function readMasterKey(config: Config, env: Environment): Promise<MasterKey | undefined> {
-  const { ISSUANT_MASTER_KEY: text, ISSUANT_MASTER_KEY_FILE: file } = env;
-  if (text && file) throw invalid('Both ISSUANT_MASTER_KEY and ISSUANT_MASTER_KEY_FILE are set. Keep one.');
+  const given = await readGivenKey(env, 'ISSUANT_MASTER_KEY');
+  return given ?? (usesKeyFolder(config, env) ? readKeyFile(masterKeyFile(config)) : undefined);
+}
+
+/** Every key that may open the ring. */
+export interface MasterKeys {
+  main?: MasterKey;
+  pending?: MasterKey;
+  previous?: MasterKey;
+}
+
+export async function readMasterKeys(config: Config, env: Environment): Promise<MasterKeys> {
+  // The pending file is renamed to the main one. Read in this order, its key cannot be missed.
+  const pending = usesKeyFolder(config, env) ? await readKeyFile(pendingKeyFile(config)) : undefined;
+  const main = await readMasterKey(config, env);
+  // Templates leave these empty between two changes of the key, and no key is made up in their place.
+  const previous = PREVIOUS_VARIABLES.some((name) => env[name]) ? await readGivenKey(env, PREVIOUS) : undefined;
+  return { main, pending, previous };
+}
+
+export function usesKeyFolder(config: Config, env: Environment): boolean {
+  return config.store.kind !== 'memory' && !env.ISSUANT_MASTER_KEY && !env.ISSUANT_MASTER_KEY_FILE;
+}
+
+async function readGivenKey(env: Environment, name: string): Promise<MasterKey | undefined> {
+  const { [name]: text, [`${name}_FILE`]: file } = env;
+  if (text && file) throw invalid(`Both ${name} and ${name}_FILE are set. Keep one.`);
   if (file) {
-    const key = await readKeyFile(file, 'the file that ISSUANT_MASTER_KEY_FILE names');
-    if (!key)
-      throw new IssuantError('master_key_missing', 'The file that ISSUANT_MASTER_KEY_FILE names does not exist.');
+    const key = await readKeyFile(file, `the file that ${name}_FILE names`);
+    if (!key) throw new IssuantError('master_key_missing', `The file that ${name}_FILE names does not exist.`);
     return key;
   }
   // An empty variable is most often a secret that failed to arrive. Making up a key would hide that.
-  if (text !== undefined) return checked(text, 'ISSUANT_MASTER_KEY');
-  if (file !== undefined) throw invalid('ISSUANT_MASTER_KEY_FILE is empty. Name a file, or unset it.');
-  return config.store.kind === 'memory' ? undefined : readKeyFile(masterKeyFile(config));
+  if (text !== undefined) return checked(text, name);
+  if (file !== undefined) throw invalid(`${name}_FILE is empty. Name a file, or unset it.`);
+  return undefined;
 }
 
-/** For an empty store only. Of several processes that call this together, all get the key of the first. */
-export async function createMasterKey(config: Config): Promise<MasterKey> {
+/** A key that the file holds already stays. Of several processes that call this together, all get the key of the first. */
+export async function createMasterKey(config: Config, file = masterKeyFile(config)): Promise<MasterKey> {
   const text = randomBytes(32).toString('base64url');
   if (config.store.kind === 'memory') return { text, source: 'memory' };
-  const file = masterKeyFile(config);
   try {
     await createPrivateFile(file, `${text}\n`);
   } catch (cause) {

@@ -25,7 +25,7 @@ export async function createPrivateFile(file: string, text: string): Promise<voi
   await syncFolder(dirname(file));
 }
 
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   if (process.platform === 'win32') return;
   const folder = await open(path, 'r');
   try {

@@ -1,24 +1,49 @@
-import { createPrivateKey, createPublicKey, generateKeyPair } from 'node:crypto';
+import { createHash, createPrivateKey, createPublicKey, generateKeyPair } from 'node:crypto';
 import { promisify } from 'node:util';
-import { calculateJwkThumbprint } from 'jose';
-import type { SigningKey } from './key-set.js';
+import type { PublishedKey, SigningKey } from './key-set.js';
 
-/** A new RSA-2048 key as PKCS #8 PEM, made off the event loop. */
-export async function generatePrivateKey(): Promise<string> {
-  const { privateKey } = await promisify(generateKeyPair)('rsa', {
+/** `pem` is PKCS #8 for a key that signs or will sign, and only the public half for one that has stopped. */
+export interface NamedKey {
+  kid: string;
+  pem: string;
+}
+
+/** A new RSA-2048 key, made off the event loop and named by its thumbprint. */
+export async function generateKey(): Promise<NamedKey> {
+  const { privateKey: pem } = await promisify(generateKeyPair)('rsa', {
     modulusLength: 2048,
     publicKeyEncoding: { type: 'spki', format: 'pem' },
     privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
   });
-  return privateKey;
+  return { kid: thumbprintOf(pem), pem };
 }
 
-/** Everything public is computed from the private key. The `kid` is the RFC 7638 thumbprint. */
-export async function loadSigningKey(pem: string): Promise<SigningKey> {
-  const privateKey = createPrivateKey(pem);
-  const publicKey = createPublicKey(privateKey);
-  const { n, e } = publicKey.export({ format: 'jwk' });
+function publicNumbers(pem: string): { n: string; e: string } {
+  const { n, e } = createPublicKey(pem).export({ format: 'jwk' });
   if (n === undefined || e === undefined) throw new TypeError('A signing key must be an RSA key.');
-  const kid = await calculateJwkThumbprint({ kty: 'RSA', n, e });
-  return { kid, privateKey, publicKey, jwk: { kty: 'RSA', use: 'sig', alg: 'RS256', kid, n, e } };
+  return { n, e };
+}
+
+/** RFC 7638. It tells a key whatever its `kid`. */
+export function thumbprintOf(pem: string): string {
+  const { n, e } = publicNumbers(pem);
+  return createHash('sha256')
+    .update(JSON.stringify({ e, kty: 'RSA', n }))
+    .digest('base64url');
+}
+
+export function publicPemOf(pem: string): string {
+  return createPublicKey(pem).export({ type: 'spki', format: 'pem' }).toString();
+}
+
+export function loadPublicKey({ kid, pem }: NamedKey): PublishedKey {
+  return {
+    kid,
+    publicKey: createPublicKey(pem),
+    jwk: { kty: 'RSA', use: 'sig', alg: 'RS256', kid, ...publicNumbers(pem) },
+  };
+}
+
+export function loadSigningKey(key: NamedKey): SigningKey {
+  return { ...loadPublicKey(key), privateKey: createPrivateKey(key.pem) };
 }

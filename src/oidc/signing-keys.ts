@@ -30,7 +30,10 @@ class RingKey extends ExternalSigningKey {
   }
 }
 
-/** The engine signs with the first key, and never holds a private one. */
-export function engineKeys({ signing, published }: KeySet): EngineKey[] {
-  return published.map((key) => new RingKey(key, signing));
+/**
+ * The engine signs with the first key, and never holds a private one. All that it verifies with these keys is an
+ * `id_token_hint`. response-headers.ts keeps the hint-only ones out of the JWKS.
+ */
+export function engineKeys({ signing, published, hintOnly }: KeySet): EngineKey[] {
+  return [...published, ...hintOnly].map((key) => new RingKey(key, signing));
 }
