@@ -15,7 +15,9 @@ export async function generateKey(): Promise<NamedKey> {
     publicKeyEncoding: { type: 'spki', format: 'pem' },
     privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
   });
-  return { kid: thumbprintOf(pem), pem };
+  const kid = thumbprintOf(pem);
+  // On the command line of an urgent `keys revoke`, such a kid would read as an option.
+  return kid.startsWith('-') ? generateKey() : { kid, pem };
 }
 
 function publicNumbers(pem: string): { n: string; e: string } {

@@ -1,0 +1,54 @@
+import { pino } from 'pino';
+import { ConfigError } from '../config/errors.js';
+import { loadConfig, loadEnvironment } from '../config/load.js';
+import type { Config, Environment } from '../config/model.js';
+import { openKeyRing, type KeyRing } from '../keys/key-ring.js';
+import { readMasterKeys } from '../keys/master-key.js';
+import type { Audit } from '../store/audit.js';
+import { systemClock, type Clock } from '../store/clock.js';
+import { openStore } from '../store/open.js';
+import type { Store } from '../store/store.js';
+import type { Invocation } from './invocation.js';
+
+export interface OpenedStore {
+  config: Config;
+  env: Environment;
+  store: Store;
+  clock: Clock;
+  /** Writes each event to stderr as a line of JSON. */
+  audit: Audit;
+}
+
+/** Runs `work` on the configured store, whether or not a server is running, and closes it. */
+export async function withStore<T>({ source }: Invocation, work: (opened: OpenedStore) => Promise<T>): Promise<T> {
+  const config = await loadConfig(source);
+  const env = await loadEnvironment(source);
+  if (config.store.kind === 'memory') {
+    throw new ConfigError(['With `store: memory`, no command can reach what a server holds. Use SQLite or Redis.']);
+  }
+  // A master key that cannot be used stops the command before a new store is made.
+  await readMasterKeys(config, env);
+  const log = pino({ timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
+  const audit: Audit = (event) => log.info(event, 'audit');
+  const store = await openStore(config.store, { clock: systemClock });
+  try {
+    return await work({ config, env, store, clock: systemClock, audit });
+  } finally {
+    await store.close();
+  }
+}
+
+/** The same with the key ring, which an empty store gets as at a first start. */
+export function withKeyRing<T>(
+  invocation: Invocation,
+  work: (opened: OpenedStore & { ring: KeyRing }) => Promise<T>,
+): Promise<T> {
+  return withStore(invocation, async (opened) => {
+    const ring = await openKeyRing(opened);
+    try {
+      return await work({ ...opened, ring });
+    } finally {
+      await ring.close();
+    }
+  });
+}
