@@ -1,8 +1,12 @@
-import { pino, type Logger } from 'pino';
+import { destination, pino, type DestinationStream, type Logger } from 'pino';
 
 type Entry = { level: number; time: string; msg?: string } & Record<string, unknown>;
 
 const LABELS: Record<number, string> = { 40: 'Warning:', 50: 'Error:', 60: 'Error:' };
+
+const MAX_UNWRITTEN_BYTES = 4 * 1024 * 1024;
+/** The ids of an audit event are for searching a stored log. A person at a terminal reads better without them. */
+const AUDIT_IDS = new Set(['requestId', 'tokenId', 'grantId']);
 
 // Paths and names come from callers, and must not move the cursor or pose as another line.
 const printable = (text: string): string =>
@@ -14,6 +18,11 @@ function shown(value: unknown): string {
 
 function describe(msg: string | undefined, fields: Record<string, unknown>): (string | undefined)[] {
   const pairs = (more: object): string[] => Object.entries(more).map(([name, value]) => `${name}=${shown(value)}`);
+  if (msg === 'audit') {
+    const { event, ...more } = fields;
+    const told = Object.entries(more).filter(([name]) => !AUDIT_IDS.has(name));
+    return [msg, shown(event), ...pairs(Object.fromEntries(told))];
+  }
   if (msg !== 'request') return [msg, ...pairs(fields)];
   const { method, path, status, ms, requestId, address, ...more } = fields;
   const request = [...[method, path, status].map(shown), `${shown(ms)}ms`];
@@ -29,9 +38,22 @@ export function readableLine(json: string): string {
   return `${printable(parts.filter(Boolean).join(' '))}\n`;
 }
 
+/** Stdout may be a file on a full disk. That must not stop the issuer: lines wait, up to a limit, until there is room. */
+function tolerantStdout(): DestinationStream {
+  const stdout = destination({ dest: 1, sync: true, maxLength: MAX_UNWRITTEN_BYTES });
+  let warned = false;
+  stdout.on('error', (error: Error) => {
+    if (!warned) console.error(`The log cannot be written, and lines may be lost: ${error.message}`);
+    warned = true;
+  });
+  // A full buffer takes no more lines, and only a write makes it try again.
+  stdout.on('drop', () => stdout.write(''));
+  return stdout;
+}
+
 /** The server's log, on stdout. */
 export function createLog({ level, readable }: { level: string; readable: boolean }): Logger {
   const options = { level, timestamp: pino.stdTimeFunctions.isoTime };
-  if (!readable) return pino(options);
+  if (!readable) return pino(options, tolerantStdout());
   return pino({ ...options, base: null }, { write: (json) => void process.stdout.write(readableLine(json)) });
 }
