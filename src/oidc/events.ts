@@ -6,7 +6,17 @@ import { exchangeOf } from './exchange.js';
 export function issuedEvent(grant: TokenEvent['grant'], access: Access, tokenId: string): TokenEvent {
   const { client, user, api, scopes, grantId } = access;
   const scope = scopes.join(' ');
-  return { event: 'token', result: 'issued', grant, client: client.id, user: user?.id, api: api?.name, scope, tokenId, grantId };
+  return {
+    event: 'token',
+    result: 'issued',
+    grant,
+    client: client.id,
+    user: user?.id,
+    api: api?.name,
+    scope,
+    tokenId,
+    grantId,
+  };
 }
 
 function tokenEvent(ctx: KoaContextWithOIDC): TokenEvent {

@@ -15,6 +15,7 @@ function watched() {
   settings.clients.prometheus = reader('prometheus', 'issuant:read');
   settings.clients.root = reader('root', 'issuant:admin');
   settings.clients.console = { ...settings.clients.shop, scopes: ['issuant:read'] };
+  settings.clients.hub.rateLimit = '1/1h';
   settings.roles.operator = { scopes: ['issuant:read'] };
   settings.users.ada.roles.push('operator');
   return settings;
@@ -68,23 +69,38 @@ describe('the audit trail', () => {
     expect((await eventsOf(() => issuer.fetch('/oauth/token', { method: 'OPTIONS', headers }))).events).toEqual([]);
   });
 
+  test('has one event for a request over the rate limit', async () => {
+    await post(credentials('hub'));
+    const { result, events } = await eventsOf(() => post(credentials('hub')));
+    expect(result.status).toBe(429);
+    expect(events).toMatchObject([{ result: 'refused', client: 'hub', error: 'too_many_requests' }]);
+  });
+
   test('names the outage when the store is down', async () => {
     const { refresh_token } = await (await discover(issuer, 'shop')).signIn(ada, OFFLINE);
     breakStore();
-    const { result, events } = await eventsOf(() => post({ grant_type: 'refresh_token', client_id: 'shop', refresh_token }));
+    const { result, events } = await eventsOf(() =>
+      post({ grant_type: 'refresh_token', client_id: 'shop', refresh_token }),
+    );
     expect(result.status).toBe(503);
     expect(events).toMatchObject([{ grant: 'refresh_token', client: 'shop', error: 'temporarily_unavailable' }]);
   });
 
   test.each([
-    ['refresh_replayed', async (client) => {
-      const { refresh_token } = await client.signIn(ada, OFFLINE);
-      return () => client.refresh(refresh_token);
-    }],
-    ['code_replayed', async (client) => {
-      const authorized = await client.authorize(ada, OFFLINE);
-      return () => client.redeem(authorized);
-    }],
+    [
+      'refresh_replayed',
+      async (client) => {
+        const { refresh_token } = await client.signIn(ada, OFFLINE);
+        return () => client.refresh(refresh_token);
+      },
+    ],
+    [
+      'code_replayed',
+      async (client) => {
+        const authorized = await client.authorize(ada, OFFLINE);
+        return () => client.redeem(authorized);
+      },
+    ],
   ])('has one %s event, however many replays there are', async (reason, prepare) => {
     const use = await prepare(await discover(issuer, 'strict'));
     const tokens = await use();
@@ -94,7 +110,8 @@ describe('the audit trail', () => {
       { reason, client: 'strict', user: 'user-1', grantId },
     ]);
     expect(events.filter(({ result }) => result === 'refused')).toHaveLength(3);
-    for (const token of [tokens.access_token, tokens.refresh_token]) expect(JSON.stringify(issuer.logs)).not.toContain(token);
+    for (const token of [tokens.access_token, tokens.refresh_token])
+      expect(JSON.stringify(issuer.logs)).not.toContain(token);
   });
 
   test('has one event for a sign-out, and none when nobody was signed in', async () => {
@@ -131,7 +148,9 @@ describe('the main listener', () => {
       return Object.keys(await scrape()).filter((series) => series.startsWith('issuant_'));
     }
     await scrape();
-    expect(await junk('one', 'PURGE')).toEqual(await junk('constructor', 'MKCOL'));
+    const series = await junk('one', 'PURGE');
+    expect(series).toContain('issuant_http_requests_total{route="other",status="404"}');
+    expect(await junk('constructor', 'MKCOL')).toEqual(series);
   });
 
   test('shows metrics to either admin scope, also while the store is down', async () => {
@@ -150,7 +169,11 @@ describe('the main listener', () => {
   ])('refuses metrics to %s', async (_name, token, status, error) => {
     const response = await metrics(await token());
     const challenge = response.headers.get('www-authenticate');
-    expect([response.status, /^Bearer /.test(challenge), /error="(\w+)"/.exec(challenge)?.[1]]).toEqual([status, true, error]);
+    expect([response.status, /^Bearer /.test(challenge), /error="(\w+)"/.exec(challenge)?.[1]]).toEqual([
+      status,
+      true,
+      error,
+    ]);
   });
 
   test('refuses metrics once the client, its scope or the user is gone', async () => {

@@ -7,7 +7,9 @@ import { samplesOf } from './samples.js';
 const workspace = useWorkspaces();
 
 test('a scrape of any worker gives the sum, which does not fall when a worker dies', async () => {
-  const { stdout, stderr } = await (await workspace()).exec([process.execPath, join(ROOT, 'test/watch/two-workers.js')]);
+  const { stdout, stderr } = await (
+    await workspace()
+  ).exec([process.execPath, join(ROOT, 'test/watch/two-workers.js')]);
   expect(stderr).toBe('');
   const signIns = JSON.parse(stdout).map((text) => samplesOf(text)['issuant_sign_ins_total{result="ok"}']);
   expect(signIns).toEqual([3, 3, 3]);

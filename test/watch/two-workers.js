@@ -8,7 +8,8 @@ if (cluster.isPrimary) {
   serveMetricsToWorkers();
   const workers = [cluster.fork(), cluster.fork()];
   const [[{ port }]] = await Promise.all(workers.map((worker) => once(worker, 'listening')));
-  const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`, { headers: { connection: 'close' } })).text();
+  const scrape = async () =>
+    (await fetch(`http://127.0.0.1:${port}/metrics`, { headers: { connection: 'close' } })).text();
   const both = await Promise.all([scrape(), scrape()]);
   workers[1].process.kill('SIGKILL');
   await once(workers[1], 'exit');

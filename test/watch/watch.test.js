@@ -13,7 +13,10 @@ afterAll(() => listeners.forEach((listener) => listener.close().closeAllConnecti
 /** A watch behind its own listener. Each read of its store first awaits `state.fault()`. */
 async function startWatch(level = 'info') {
   const logs = [];
-  const watch = createWatch({ log: pino({ level }, { write: (line) => logs.push(JSON.parse(line)) }), clock: () => NOW });
+  const watch = createWatch({
+    log: pino({ level }, { write: (line) => logs.push(JSON.parse(line)) }),
+    clock: () => NOW,
+  });
   const state = { stopping: false, reads: 0, fault: () => undefined };
   const memory = createMemoryStore(() => NOW);
   const store = watch.observeStore({
@@ -31,7 +34,15 @@ async function startWatch(level = 'info') {
   await once(listener, 'listening');
   const get = (path) => fetch(`http://127.0.0.1:${listener.address().port}${path}`);
   const statuses = (...paths) => Promise.all(paths.map(async (path) => (await get(path)).status));
-  return { watch, logs, state, store, get, statuses, scrape: async () => samplesOf(await (await get('/metrics')).text()) };
+  return {
+    watch,
+    logs,
+    state,
+    store,
+    get,
+    statuses,
+    scrape: async () => samplesOf(await (await get('/metrics')).text()),
+  };
 }
 
 const PROBES = ['/healthz', '/readyz', '/readyz?exclude=store'];

@@ -32,8 +32,15 @@ function addGauges(registry: Metered, readings: Readings): void {
       },
     });
   }
-  gauge('issuant_signing_key_age_seconds', 'For how long the key has signed.', 'max', () => readings.keyAgeSeconds() ?? 0);
-  gauge('issuant_key_problem', '1 while the stored keys are not in order.', 'max', () => Number(readings.keysHaveProblem()));
+  gauge(
+    'issuant_signing_key_age_seconds',
+    'For how long the key has signed.',
+    'max',
+    () => readings.keyAgeSeconds() ?? 0,
+  );
+  gauge('issuant_key_problem', '1 while the stored keys are not in order.', 'max', () =>
+    Number(readings.keysHaveProblem()),
+  );
   gauge('issuant_store_up', '1 while the store answers.', 'min', async () => Number(await readings.storeAnswers()));
 }
 

@@ -33,7 +33,7 @@ export interface Watch {
   metricsListener: RequestListener;
 }
 
-export function createWatch({ log, workers = 1 }: WatchParts): Watch {
+export function createWatch({ log, clock, workers = 1 }: WatchParts): Watch {
   // A quieter log level must not switch the audit trail off.
   const trail = log.level === 'silent' ? log : log.child({}, { level: 'info' });
   const seen: {
@@ -45,7 +45,7 @@ export function createWatch({ log, workers = 1 }: WatchParts): Watch {
 
   const storeAnswers = async (): Promise<boolean> => (await seen.probe?.()) ?? false;
   const metrics = createMetrics({
-    keyAgeSeconds: () => undefined,
+    keyAgeSeconds: () => seen.keys && Math.max(0, clock() - seen.keys().signing.signingSince) / 1000,
     keysHaveProblem: () => Boolean(seen.keyProblem?.()),
     storeAnswers,
   });
