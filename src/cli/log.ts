@@ -1,3 +1,4 @@
+import { writeSync } from 'node:fs';
 import { destination, pino, type DestinationStream, type Logger } from 'pino';
 
 type Entry = { level: number; time: string; msg?: string } & Record<string, unknown>;
@@ -43,8 +44,13 @@ function tolerantStdout(): DestinationStream {
   const stdout = destination({ dest: 1, sync: true, maxLength: MAX_UNWRITTEN_BYTES });
   let warned = false;
   stdout.on('error', (error: Error) => {
-    if (!warned) console.error(`The log cannot be written, and lines may be lost: ${error.message}`);
+    if (warned) return;
     warned = true;
+    try {
+      writeSync(2, `The log cannot be written, and lines may be lost: ${error.message}\n`);
+    } catch {
+      // Stderr is on the same disk.
+    }
   });
   // A full buffer takes no more lines, and only a write makes it try again.
   stdout.on('drop', () => stdout.write(''));
