@@ -1,6 +1,11 @@
 import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { isatty } from 'node:tty';
+import { fileURLToPath } from 'node:url';
 import { Option, type Command } from 'commander';
 import type { Logger } from 'pino';
+import type { Config, Environment } from '../config/model.js';
+import type { Reloadable } from '../server/reloading.js';
 import { invocationOf, type Invocation } from './invocation.js';
 
 interface ServeOptions {
@@ -13,6 +18,27 @@ function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     process.on('SIGINT', resolve).on('SIGTERM', resolve);
   });
+}
+
+async function start(
+  parts: { config: Config; env: Environment; log: Logger },
+  logArgs: string[],
+): Promise<Reloadable & { close(): Promise<void> }> {
+  const count = parts.config.workers === 'auto' ? availableParallelism() : parts.config.workers;
+  if (parts.config.workers !== 1) {
+    const { startWorkers } = await import('../server/workers.js');
+    const exec = fileURLToPath(new URL('worker.js', import.meta.url));
+    return startWorkers({ ...parts, count, command: { exec, args: logArgs } });
+  }
+  const { LINGER_MS, startServer } = await import('../server/start.js');
+  const server = await startServer(parts);
+  return {
+    get config() {
+      return server.config;
+    },
+    reload: (config) => server.reload(config),
+    close: () => server.close({ lingerMs: LINGER_MS }),
+  };
 }
 
 async function initIfUnconfigured(source: Invocation['source'], log: Logger): Promise<void> {
@@ -34,22 +60,38 @@ async function serve({ init, logLevel }: ServeOptions, { source, json }: Invocat
   const { loadConfig, loadEnvironment } = await import('../config/load.js');
   const config = await loadConfig(source);
   const env = await loadEnvironment(source);
-  const { startServer } = await import('../server/start.js');
+  const { reloadFrom } = await import('../server/reloading.js');
   const stopped = stopSignal();
-  const server = await startServer({ config, env, log });
+  const starting = start({ config, env, log }, [logLevel, forPerson ? 'readable' : 'json']);
+  const reloading = starting.then((started) => reloadFrom(() => loadConfig(source), started, log));
+  // In a terminal, SIGHUP also means that its window has closed. The server must not outlive that.
+  process.on('SIGHUP', () => {
+    if (process.stdout.isTTY && !isatty(process.stdout.fd)) process.exit(1);
+    reloading.then(
+      ({ trigger }) => {
+        trigger();
+      },
+      () => undefined,
+    );
+  });
+  const [server, reloader] = await Promise.all([starting, reloading]);
+  for (const warning of config.warnings) log.warn(warning);
   if (forPerson) {
     const { banner } = await import('./banner.js');
     process.stdout.write(banner(server.config));
+  } else {
+    log.info({ issuer: config.issuer, host: config.listen.host, port: config.listen.port }, 'listening');
   }
 
   log.info({ signal: await stopped }, 'stopping');
+  await reloader.close();
   await server.close();
 }
 
 export function addServe(program: Command): void {
   program
     .command('serve')
-    .description('run the issuer until SIGINT or SIGTERM; logs are JSON unless stdout is a terminal')
+    .description('run the issuer until SIGINT or SIGTERM; SIGHUP reloads; logs are JSON unless stdout is a terminal')
     .option('--init', 'run `init` first if no configuration is named and there is no issuant.yaml')
     .addOption(
       new Option('--log-level <level>', 'the least important level to log')

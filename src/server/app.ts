@@ -5,6 +5,7 @@ import type { Config } from '../config/model.js';
 import { consentsIn } from '../directory/consents.js';
 import { createDirectory } from '../directory/directory.js';
 import { grantsIn } from '../directory/grants.js';
+import type { Limits } from '../directory/limits.js';
 import type { KeySet } from '../keys/key-set.js';
 import type { Visit } from '../oidc/contract.js';
 import { createEngine } from '../oidc/engine.js';
@@ -15,9 +16,13 @@ import type { Store } from '../store/store.js';
 import { createAccessTokens } from '../tokens/access-tokens.js';
 import { createRefreshTokens } from '../tokens/refresh-tokens.js';
 import { belowIssuerPath } from './base-path.js';
+import { clientAddress } from './client-address.js';
 import { postedNavigation } from './posted-navigation.js';
 import { answerProblems } from './problems.js';
+import { requestBounds } from './request-bounds.js';
 import { requestLog } from './request-log.js';
+import { createWatchRoutes } from './watch/routes.js';
+import type { Watch } from './watch/watch.js';
 
 export interface AppParts {
   config: Config;
@@ -25,26 +30,32 @@ export interface AppParts {
   keys: KeySet;
   clock: Clock;
   log: Logger;
+  limits: Limits;
+  watch: Watch;
+  readiness: () => { stopping: boolean };
 }
 
 /** The whole issuer for one config and one key set. */
-export function createApp({ config, store, keys, clock, log }: AppParts): RequestListener {
-  const directory = createDirectory(config, keys);
+export function createApp({ config, store, keys, clock, log, limits, watch, readiness }: AppParts): RequestListener {
+  const directory = createDirectory(config, keys, limits);
   const grants = grantsIn(store);
   const pages = createEnginePages(config);
+  const accessTokens = createAccessTokens({ config, keys, clock });
   const engine = createEngine({
-    ...{ config, store, keys, clock, directory, grants, pages },
+    ...{ config, store, keys, clock, directory, grants, pages, limits, accessTokens },
     consents: consentsIn(store),
-    accessTokens: createAccessTokens({ config, keys, clock }),
     refreshTokens: createRefreshTokens({ grants, keys, clock }),
   });
 
   const app = new Koa<Visit>();
   // What reaches Koa's own handler is a connection that broke.
   app.silent = true;
-  app.use(requestLog(log));
+  app.use(requestLog(log, watch));
+  app.use(clientAddress(config));
   app.use(answerProblems(pages));
+  app.use(requestBounds());
   app.use(belowIssuerPath(config.issuer));
+  app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());
   app.use(async (ctx) => {

@@ -3,28 +3,51 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import { ConfigError, IssuantError } from '../config/errors.js';
 import type { Config } from '../config/model.js';
+import { LISTENER_BOUNDS } from './request-bounds.js';
+
+type TlsFiles = NonNullable<Config['listen']['tls']>;
 
 const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-export async function createListener({ tls }: Config['listen']): Promise<Server> {
-  if (!tls) return createServer();
-  const https = await import('node:https');
+async function readTls(files: TlsFiles): Promise<{ cert: Buffer; key: Buffer }> {
+  const { createSecureContext } = await import('node:tls');
   try {
-    return https.createServer({ cert: await readFile(tls.cert), key: await readFile(tls.key) });
+    const pair = { cert: await readFile(files.cert), key: await readFile(files.key) };
+    // Throws unless both parse and belong together.
+    createSecureContext(pair);
+    return pair;
   } catch (cause) {
     const problem = `listen.tls needs a PEM certificate and its unencrypted key: ${reasonOf(cause)}`;
     throw new ConfigError([problem], { cause });
   }
 }
 
-export async function listen(server: Server, { host, port }: { host: string; port: number }): Promise<void> {
+export async function createListener(tls?: TlsFiles): Promise<Server> {
+  if (!tls) return createServer(LISTENER_BOUNDS);
+  const https = await import('node:https');
+  return https.createServer({ ...LISTENER_BOUNDS, ...(await readTls(tls)) });
+}
+
+/** New connections get the certificate that is in the files now. */
+export async function renewCertificate(server: Server, tls: TlsFiles): Promise<void> {
+  const https = await import('node:https');
+  if (server instanceof https.Server) server.setSecureContext(await readTls(tls));
+}
+
+export async function listen(
+  server: Server,
+  { host, port }: { host: string; port: number },
+  section: 'listen' | 'metrics',
+): Promise<void> {
   try {
     await once(server.listen({ host, port }), 'listening');
   } catch (cause) {
-    const unknownHost = `${host} is not an address of this machine. Change listen.host or ISSUANT_HOST.`;
+    const setting = (key: string): string =>
+      section === 'listen' ? `listen.${key} or ISSUANT_${key.toUpperCase()}` : `${section}.${key}`;
+    const unknownHost = `${host} is not an address of this machine. Change ${setting('host')}.`;
     const advice: Record<string, string> = {
-      EADDRINUSE: `Port ${port} on ${host} is in use. Stop what runs there, or set listen.port or ISSUANT_PORT.`,
-      EACCES: `This user may not listen on port ${port}. Set listen.port or ISSUANT_PORT to 1024 or more.`,
+      EADDRINUSE: `Port ${port} on ${host} is in use. Stop what runs there, or set ${setting('port')}.`,
+      EACCES: `This user may not listen on port ${port}. Set ${setting('port')} to 1024 or more.`,
       EADDRNOTAVAIL: unknownHost,
       ENOTFOUND: unknownHost,
     };
@@ -32,19 +55,4 @@ export async function listen(server: Server, { host, port }: { host: string; por
     const message = advice[code] ?? `Cannot listen on ${host}:${port}: ${reasonOf(cause)}`;
     throw new IssuantError('cannot_listen', message, { cause });
   }
-}
-
-const CLOSE_DEADLINE_MS = 10_000;
-
-/** Lets the requests in flight finish. */
-export async function closeListener(server: Server): Promise<void> {
-  const sweep = setInterval(() => {
-    server.closeIdleConnections();
-  }, 20);
-  const deadline = setTimeout(() => {
-    server.closeAllConnections();
-  }, CLOSE_DEADLINE_MS);
-  await new Promise((resolve) => server.close(resolve));
-  clearInterval(sweep);
-  clearTimeout(deadline);
 }

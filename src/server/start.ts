@@ -1,13 +1,20 @@
-import type { Server } from 'node:http';
+import type { RequestListener, Server } from 'node:http';
 import type { Logger } from 'pino';
 import type { Config, Environment } from '../config/model.js';
+import { createLimits } from '../directory/limits.js';
 import { openKeyRing } from '../keys/key-ring.js';
 import { readMasterKey } from '../keys/master-key.js';
 import { systemClock, type Clock } from '../store/clock.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { createApp } from './app.js';
-import { closeListener, createListener, listen } from './listener.js';
+import { drainable } from './draining.js';
+import { createListener, listen, renewCertificate } from './listener.js';
+import type { Reloadable } from './reloading.js';
+import { createWatch } from './watch/watch.js';
+
+/** For a stop that fails no request: see draining.ts. */
+export const LINGER_MS = 500;
 
 export interface ServerOptions {
   config: Config;
@@ -18,32 +25,69 @@ export interface ServerOptions {
   listener?: Server;
 }
 
-export interface RunningServer {
-  config: Config;
+export interface RunningServer extends Reloadable {
   store: Store;
-  close(): Promise<void>;
+  close(options?: { lingerMs: number }): Promise<void>;
 }
 
+/** One process of the issuer. New config or keys give a new app, while requests in flight finish on the old one. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { config, env, log, clock = systemClock } = options;
-  const listener = options.listener ?? (await createListener(config.listen));
-  // A master key that cannot be used stops the start before a new store is made.
-  await readMasterKey(config, env);
-  const store = await openStore(config.store, { clock, log });
-  const close = async (): Promise<void> => {
-    await closeListener(listener);
-    await store.close();
-  };
+  const { env, log, clock = systemClock } = options;
+  let { config } = options;
+  let stopping = false;
+  const opened: ((lingerMs: number) => Promise<void>)[] = [];
+  async function close({ lingerMs } = { lingerMs: 0 }): Promise<void> {
+    stopping = true;
+    for (const release of opened.splice(0).reverse()) await release(lingerMs);
+  }
 
   try {
-    const ring = await openKeyRing({ store, config, env, clock });
-    listener.on('request', createApp({ config, store, keys: ring.current(), clock, log }));
-    if (!options.listener) await listen(listener, config.listen);
+    const listener = options.listener ?? (await createListener(config.listen.tls));
+    // A master key that cannot be used stops the start before a new store is made.
+    await readMasterKey(config, env);
+    const watch = createWatch({ log, clock, workers: config.workers });
+    const store = watch.observeStore(await openStore(config.store, { clock, log }));
+    opened.push(() => store.close());
+    const ring = await openKeyRing({ store, config, env, clock, log, audit: watch.audit });
+    opened.push(() => ring.close());
+    watch.observeKeys(
+      () => ring.current(),
+      () => ring.problem(),
+    );
+
+    const lasting = { store, clock, log, watch, limits: createLimits({ store, clock, log }) };
+    const build = (from: Config): RequestListener =>
+      createApp({ ...lasting, config: from, keys: ring.current(), readiness: () => ({ stopping }) });
+    let app = build(config);
+    ring.watch(() => (app = build(config)));
+
+    if (config.metrics) {
+      const metrics = await createListener();
+      opened.push(drainable(metrics));
+      await listen(metrics.on('request', watch.metricsListener), config.metrics, 'metrics');
+    }
+    opened.push(drainable(listener));
+    listener.on('request', (req, res) => {
+      app(req, res);
+    });
+    if (!options.listener) await listen(listener, config.listen, 'listen');
+
+    return {
+      get config() {
+        return config;
+      },
+      async reload(next) {
+        // Built once to see that it can be, and again below, since the keys may change while this waits.
+        build(next);
+        if (next.listen.tls) await renewCertificate(listener, next.listen.tls);
+        await ring.reconfigure(next);
+        app = build((config = next));
+      },
+      store,
+      close,
+    };
   } catch (error) {
     await close();
     throw error;
   }
-
-  for (const warning of config.warnings) log.warn(warning);
-  return { config, store, close };
 }

@@ -8,6 +8,7 @@ import { clientCredentialsSuite } from './suites/client-credentials.js';
 import { codeFlowSuite } from './suites/code-flow.js';
 import { corsSuite } from './suites/cors.js';
 import { discoverySuite } from './suites/discovery.js';
+import { internalUrlSuite } from './suites/internal-urls.js';
 import { raceSuite } from './suites/races.js';
 import { refreshSuite } from './suites/refresh.js';
 import { restartSuite } from './suites/restart.js';
@@ -34,6 +35,8 @@ describe.each([
   { publicOrigin: 'https://id.example.com', path: '/' },
   { path: '/tenants/a/' },
 ])('an issuer at %j', (options) => addressSuite(setUpParties(options), options));
+
+describe('an issuer with internalUrls', internalUrlSuite);
 
 describe('an issuer on SQLite', () => {
   const parties = setUpParties({ store: 'sqlite' });
