@@ -4,10 +4,11 @@ import { ConfigError, IssuantError } from '../config/errors.js';
 import { addCheck } from './check.js';
 import { addHash } from './hash.js';
 import { addInit } from './init.js';
+import { addKeys } from './keys.js';
 import { addServe } from './serve.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
-const GROUPS = [addInit, addServe, addCheck, addHash];
+const GROUPS = [addInit, addServe, addCheck, addHash, addKeys];
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
