@@ -1,4 +1,4 @@
-import { expect, jest, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { StoreUnavailableError } from '../../../dist/store/store.js';
 import { DAY, MINUTE, moveClock } from '../../support/time.js';
 import { OFFLINE, ORDERS, ada, bob } from '../declarations.js';
@@ -71,10 +71,11 @@ export function refreshSuite(parties) {
     const token = await start();
     const { store } = parties.issuer;
     const { commit } = store;
-    jest.spyOn(store, 'commit').mockImplementationOnce(async (changes) => {
+    store.commit = async (changes) => {
+      store.commit = commit;
       await commit(changes);
       throw new StoreUnavailableError('the answer to the write was lost');
-    });
+    };
     const request = { grant_type: 'refresh_token', client_id: 'shop', refresh_token: token };
     expect((await parties.postToken(request)).status).toBe(503);
 
