@@ -5,6 +5,8 @@ import type { Script } from './scripts.js';
 
 /** How long a call waits for Redis. It is real time, whatever the injected clock says. */
 export const PATIENCE_MS = 1000;
+/** Leaves time for the answer, and for the error in our reading of Redis's clock. */
+const COMMIT_WITHIN_MS = 850;
 const CONNECT_PATIENCE_MS = 3000;
 
 export type Argument = string | number | Buffer;
@@ -16,7 +18,7 @@ export interface Connection {
   run(script: Script, keys: string[], args?: Argument[]): Promise<unknown>;
   /** Reads Redis's clock, for `deadline`. */
   synchronize(): Promise<void>;
-  /** The time on Redis's clock at which a call made now is given up. */
+  /** The time on Redis's clock after which a commit sent now must not be applied. */
   deadline(): number;
   end(): void;
 }
@@ -68,7 +70,7 @@ export function createConnection(options: ClientOptions): Connection {
       clockOffset = Number(seconds) * 1000 + Number(microseconds) / 1000 - asked;
     },
 
-    deadline: () => Math.ceil(performance.now() + clockOffset + PATIENCE_MS),
+    deadline: () => Math.ceil(performance.now() + clockOffset + COMMIT_WITHIN_MS),
 
     end() {
       abandon?.(new Error('Connection is closed.'));
