@@ -49,7 +49,6 @@ export function requestLog(
     const elapsed = performance.now() - started;
     const { status } = ctx;
     const { address, refusal } = visit;
-    // By now the issuer's path is off the URL.
     const route = token ? 'token' : routeOf(ctx.path);
     if (token || (route === 'token' && status >= 400)) {
       watch.audit(tokenOutcome(token, status, errorOf(ctx.body) ?? refusal?.error), visit);

@@ -15,7 +15,7 @@ function watched() {
   settings.clients.prometheus = reader('prometheus', 'issuant:read');
   settings.clients.root = reader('root', 'issuant:admin');
   settings.clients.console = { ...settings.clients.shop, scopes: ['issuant:read'] };
-  settings.clients.hub.rateLimit = '1/1h';
+  settings.clients.hub = { ...reader('hub', 'orders:read'), rateLimit: '1/1h' };
   settings.roles.operator = { scopes: ['issuant:read'] };
   settings.users.ada.roles.push('operator');
   return settings;

@@ -1,7 +1,6 @@
 import { ROUTES } from '../../oidc/routes.js';
 
 const BY_PATH = [
-  [ROUTES.token, 'token'],
   [ROUTES.userinfo, 'userinfo'],
   [ROUTES.jwks, 'jwks'],
   ['/.well-known/openid-configuration', 'discovery'],
@@ -19,7 +18,7 @@ const BY_FIRST_SEGMENT = [
   ['/assets', 'assets'],
 ] as const;
 
-export type Route = (typeof BY_PATH)[number][1] | (typeof BY_FIRST_SEGMENT)[number][1] | 'other';
+export type Route = (typeof BY_PATH)[number][1] | (typeof BY_FIRST_SEGMENT)[number][1] | 'token' | 'other';
 
 const byPath: ReadonlyMap<string, Route> = new Map(BY_PATH);
 const byFirstSegment: ReadonlyMap<string, Route> = new Map(BY_FIRST_SEGMENT);
@@ -27,5 +26,7 @@ const byFirstSegment: ReadonlyMap<string, Route> = new Map(BY_FIRST_SEGMENT);
 /** One of a fixed set of names for a path below the issuer's, in whichever spelling the engine accepts. */
 export function routeOf(path: string): Route {
   const plain = path.toLowerCase().replace(/\/$/, '');
+  // A request that is too large is refused while the issuer's path is still on its URL.
+  if (plain.endsWith(ROUTES.token)) return 'token';
   return byPath.get(plain) ?? byFirstSegment.get(plain.split('/', 2).join('/')) ?? 'other';
 }
