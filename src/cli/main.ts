@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { ConfigError, IssuantError } from '../config/errors.js';
+import { addBackup } from './backup.js';
 import { addCheck } from './check.js';
 import { addHash } from './hash.js';
 import { addInit } from './init.js';
@@ -8,7 +9,7 @@ import { addKeys } from './keys.js';
 import { addServe } from './serve.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
-const GROUPS = [addInit, addServe, addCheck, addHash, addKeys];
+const GROUPS = [addInit, addServe, addCheck, addHash, addKeys, addBackup];
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
