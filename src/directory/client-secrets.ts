@@ -1,20 +1,34 @@
 import type { Client } from '../config/model.js';
 import { digest, sameSecret } from './digest.js';
+import type { Limits } from './limits.js';
 import { hashMatches, MAX_PASSWORD_LENGTH } from './passwords.js';
 
-export function createSecretCheck(): (client: Client, secret: string) => Promise<boolean> {
+type SecretCheck = (client: Client, secret: string, network: string) => Promise<boolean>;
+
+export function createSecretCheck(limits: Limits): SecretCheck {
   // A machine sends its secret with every request, so Argon2id runs only until the right one has been seen.
   const provenDigests = new Map<string, string>();
+  // Until then, its parallel requests share one hash.
+  const inProgress = new Map<string, Promise<boolean>>();
 
-  return async ({ secret: declared, secretHash }, secret) => {
+  return async ({ secret: declared, secretHash }, secret, network) => {
     if (secret.length > MAX_PASSWORD_LENGTH) return false;
     if (declared !== undefined) return sameSecret(declared, secret);
     if (secretHash === undefined) return false;
 
+    const given = digest(secret);
     const proven = provenDigests.get(secretHash);
-    if (proven) return sameSecret(proven, digest(secret));
-    if (!(await hashMatches(secretHash, secret))) return false;
-    provenDigests.set(secretHash, digest(secret));
+    if (proven) return sameSecret(proven, given);
+
+    const key = `${secretHash} ${given}`;
+    const check =
+      inProgress.get(key) ??
+      limits
+        .inTurn(`secret ${network}`, () => limits.hashing(() => hashMatches(secretHash, secret)))
+        .finally(() => inProgress.delete(key));
+    inProgress.set(key, check);
+    if (!(await check)) return false;
+    provenDigests.set(secretHash, given);
     return true;
   };
 }

@@ -2,12 +2,16 @@ import { createHmac } from 'node:crypto';
 import { foldLoginName } from '../config/login-name.js';
 import type { Client, Config, User } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
-import { createSecretCheck } from './client-secrets.js';
+import { createClientThrottle, type ClientThrottle } from './client-throttle.js';
 import type { Limits } from './limits.js';
 import { passwordMatches } from './passwords.js';
+import { createSignInThrottle, type Attempt } from './sign-in-throttle.js';
+
+/** `userId` is there when the login names someone, and is for the audit log alone. */
+export type PasswordCheck = { result: 'ok'; user: User } | (Exclude<Attempt, { result: 'ok' }> & { userId?: string });
 
 /** Who exists, and whether they are who they claim to be. */
-export interface Directory {
+export interface Directory extends ClientThrottle {
   findClient(id: string): Promise<Client | undefined>;
   /** Whether any client may call from this browser origin. */
   knowsOrigin(origin: string): Promise<boolean>;
@@ -17,12 +21,11 @@ export interface Directory {
   stampOf(user: User): string;
   /** The active user, if a sign-in with this stamp still counts. */
   findSignedInUser(id: string, stamp: string | undefined): Promise<User | undefined>;
-  /** Costs one Argon2id hash whether the user is unknown, disabled, or wrong about the password. */
-  checkPassword(login: string, password: string): Promise<User | undefined>;
-  checkSecret(client: Client, secret: string): Promise<boolean>;
+  /** Costs one Argon2id hash, and is throttled alike, whether the user is unknown, disabled, or wrong. */
+  checkPassword(login: string, password: string, address: string): Promise<PasswordCheck>;
 }
 
-export function createDirectory(config: Config, keys: KeySet, _limits?: Limits): Directory {
+export function createDirectory(config: Config, keys: KeySet, limits: Limits): Directory {
   const byLogin = new Map<string, User>();
   for (const user of config.users.values()) {
     byLogin.set(foldLoginName(user.username), user);
@@ -30,8 +33,10 @@ export function createDirectory(config: Config, keys: KeySet, _limits?: Limits):
   }
   const origins = new Set([...config.clients.values()].flatMap((client) => client.origins));
   const stampKey = keys.secret('user-stamps');
+  const throttle = createSignInThrottle(config, keys, limits);
 
   const directory: Directory = {
+    ...createClientThrottle(config, keys, limits),
     findClient: (id) => Promise.resolve(config.clients.get(id)),
     knowsOrigin: (origin) => Promise.resolve(origins.has(origin)),
 
@@ -50,13 +55,17 @@ export function createDirectory(config: Config, keys: KeySet, _limits?: Limits):
       return user && directory.stampOf(user) === stamp ? user : undefined;
     },
 
-    async checkPassword(login, password) {
-      const user = byLogin.get(foldLoginName(login));
-      const matches = await passwordMatches(user, password);
-      return matches && !user?.disabled ? user : undefined;
+    async checkPassword(login, password, address) {
+      const folded = foldLoginName(login);
+      const user = byLogin.get(folded);
+      const attempt = await throttle(
+        user ? `user ${user.id}` : `login ${folded}`,
+        address,
+        async () => (await limits.hashing(() => passwordMatches(user, password))) && !user?.disabled,
+      );
+      if (attempt.result !== 'ok') return { ...attempt, userId: user?.id };
+      return user ? { result: 'ok', user } : { result: 'refused' };
     },
-
-    checkSecret: createSecretCheck(),
   };
   return directory;
 }

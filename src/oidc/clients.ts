@@ -1,8 +1,10 @@
-import type { Client as EngineClient, ClientMetadata, KoaContextWithOIDC, Provider } from 'oidc-provider';
+import type { Client as EngineClient, ClientMetadata, KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '../config/model.js';
-import { errors, newClient, supplyClients } from './engine-internals.js';
-import { currentContext, present } from './exchange.js';
+import { errors, newClient, Provider, supplyClients } from './engine-internals.js';
+import { currentContext, exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
+
+const isPublic = ({ type }: Client): boolean => type === 'spa' || type === 'native';
 
 /** Pairs each client of the directory with the engine's view of it. */
 export interface ClientPairs {
@@ -22,11 +24,26 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
     ['', issuerOrigin, ...ours(client).origins].includes(ctx.get('Origin'));
 
   async function checkSecret(client: EngineClient, secret: string): Promise<boolean> {
-    if (!(await directory.checkSecret(ours(client), secret))) return false;
     const ctx = currentContext();
-    if (originFits(ctx, client)) return true;
-    ctx.remove('Access-Control-Allow-Origin');
-    throw new errors.InvalidRequest('this origin is not among the origins of the client');
+    if (!(await directory.checkSecret(ours(client), secret, exchangeOf(ctx).visit.address))) return false;
+    if (!originFits(ctx, client)) {
+      ctx.remove('Access-Control-Allow-Origin');
+      throw new errors.InvalidRequest('this origin is not among the origins of the client');
+    }
+    await directory.admitClient(ours(client));
+    return true;
+  }
+
+  /** Counts the authentications that the engine settles without comparing a secret. */
+  async function countLookup(id: string, client: Client | undefined): Promise<void> {
+    const { ctx } = Provider;
+    if (ctx?.oidc.route !== 'token' || ctx.oidc.client) return;
+    const showsSecret = Boolean(ctx.oidc.params?.client_secret) || ctx.headers.authorization !== undefined;
+    if (!client || isPublic(client) === showsSecret) {
+      await directory.countClientFailure(id, exchangeOf(ctx).visit.address);
+    } else if (isPublic(client)) {
+      await directory.admitClient(client);
+    }
   }
 
   return {
@@ -38,6 +55,7 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
       supplyClients(provider, {
         async find(id) {
           const client = await directory.findClient(id);
+          await countLookup(id, client);
           if (!client) return undefined;
           const paired = toEngine.get(client) ?? newClient(provider, metadataOf(client, placeholder));
           toEngine.set(client, paired);
@@ -51,7 +69,6 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
 }
 
 function metadataOf(client: Client, placeholder: string): ClientMetadata {
-  const isPublic = client.type === 'spa' || client.type === 'native';
   return {
     client_id: client.id,
     application_type: client.type === 'native' ? 'native' : 'web',
@@ -59,7 +76,7 @@ function metadataOf(client: Client, placeholder: string): ClientMetadata {
     response_types: client.grants.includes('authorization_code') ? ['code'] : [],
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: client.postLogoutRedirectUris,
-    ...(isPublic
+    ...(isPublic(client)
       ? { token_endpoint_auth_method: 'none' }
       : { token_endpoint_auth_method: 'client_secret_basic', client_secret: placeholder }),
   };

@@ -17,7 +17,7 @@ export interface EngineParts {
   keys: KeySet;
   clock: Clock;
   directory: Directory;
-  limits?: Limits;
+  limits: Limits;
   grants: Grants;
   consents: Consents;
   accessTokens: AccessTokens;

@@ -1,23 +1,30 @@
 // The engine's own records. Their ids are codes and cookie values, so the store gets a digest, and no copy in the payload.
 import type { Adapter, AdapterPayload } from 'oidc-provider';
 import { digest } from '../directory/digest.js';
+import { createStoreGrowth } from '../directory/store-growth.js';
 import { seal, unseal } from '../keys/sealing.js';
 import { collection } from '../store/collection.js';
 import { epochSeconds } from '../store/clock.js';
-import { errors } from './engine-internals.js';
+import { errors, Provider } from './engine-internals.js';
 import { currentContext, exchangeOf, present, sessionStamp } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { revokeReplayed } from './revocation.js';
 
 type Operations = Partial<Adapter>;
 
-export function sessionAdapter({ store, directory, clock }: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
+export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
+  const { config, keys, limits, store, directory, clock } = parts;
+  const growth = createStoreGrowth(config, keys, limits);
   const records = collection<AdapterPayload & { stamp?: string }>(store, 'session');
   return {
     upsert(id, payload, expiresIn = 0) {
       const { uid, accountId } = payload;
-      const session = { ...payload, jti: undefined, stamp: sessionStamp(currentContext()) };
-      const lookups = accountId ? [`uid:${uid}`, `user:${accountId}`] : [];
-      return records.put(digest(id), session, { expiresAt: clock() + expiresIn * 1000, lookups });
+      const ctx = currentContext();
+      const session = { ...payload, jti: undefined, stamp: sessionStamp(ctx) };
+      const expiresAt = clock() + expiresIn * 1000;
+      return accountId
+        ? records.put(digest(id), session, { expiresAt, lookups: [`uid:${uid}`, `user:${accountId}`] })
+        : growth.hold(records.change(digest(id), session, { expiresAt }), exchangeOf(ctx).visit.address);
     },
 
     async find(id) {
@@ -29,18 +36,20 @@ export function sessionAdapter({ store, directory, clock }: EngineParts): Operat
     },
 
     findByUid: async (uid) => (await records.list(`uid:${uid}`, { limit: 1 }))[0]?.value,
-    destroy: (id) => records.delete(digest(id)),
+    destroy: (id) => growth.release(records.change(digest(id), undefined)),
   };
 }
 
 export function codeAdapter(parts: EngineParts): Operations {
-  const { store, grants, clock } = parts;
+  const { config, keys, limits, store, grants, clock } = parts;
+  const growth = createStoreGrowth(config, keys, limits);
   const records = collection<AdapterPayload>(store, 'code');
   const sessions = sessionAdapter(parts);
   return {
     async upsert(id, payload, expiresIn = 0) {
       const grant = present(exchangeOf(currentContext()).grant, 'grant');
       const { lifetimes } = present(await parts.directory.findClient(grant.clientId), 'client');
+      await growth.admitCode(grant.userId);
       const expiresAt = clock() + expiresIn * 1000;
       await store.commit([
         records.change(digest(id), { ...payload, jti: undefined }, { expiresAt }),
@@ -61,7 +70,8 @@ export function codeAdapter(parts: EngineParts): Operations {
       const used = { ...seen?.value, consumed: epochSeconds(clock) };
       if (seen && !seen.value.consumed && (await records.swap(seen, used))) return;
       // RFC 6749 §4.1.2: a second use revokes what the first one got.
-      if (seen?.value.grantId) await grants.delete(seen.value.grantId);
+      const { audit } = exchangeOf(currentContext()).visit;
+      if (seen?.value.grantId) await revokeReplayed(parts, audit, seen.value.grantId, 'code_replayed');
       throw new errors.InvalidGrant('authorization code already consumed');
     },
 
@@ -71,19 +81,24 @@ export function codeAdapter(parts: EngineParts): Operations {
 }
 
 /** For records that hold a request as it was sent, which may have a token or a cookie value in it. */
-export function sealedAdapter({ store, keys, clock }: EngineParts, kind: string): Operations {
+export function sealedAdapter({ config, store, keys, limits, clock }: EngineParts, kind: string): Operations {
+  const growth = createStoreGrowth(config, keys, limits);
   const records = collection<string>(store, kind);
   const key = keys.secret(kind);
   return {
-    upsert(id, payload, expiresIn = 0) {
+    async upsert(id, payload, expiresIn = 0) {
       const sealed = seal(key, digest(id), JSON.stringify(payload));
-      return records.put(digest(id), sealed, { expiresAt: clock() + expiresIn * 1000 });
+      const placement = { expiresAt: clock() + expiresIn * 1000 };
+      const { ctx } = Provider;
+      if (ctx) await growth.hold(records.change(digest(id), sealed, placement), exchangeOf(ctx).visit.address);
+      // Outside the engine, a page adds the user's answer. A record that is gone by then must not return uncounted.
+      else await records.update(digest(id), () => ({ value: sealed, ...placement }));
     },
     async find(id) {
       const entry = await records.get(digest(id));
       const opened = entry && unseal(key, digest(id), entry.value);
       return opened ? (JSON.parse(opened) as AdapterPayload) : undefined; // Sealed above.
     },
-    destroy: (id) => records.delete(digest(id)),
+    destroy: (id) => growth.release(records.change(digest(id), undefined)),
   };
 }

@@ -42,17 +42,24 @@ export function addInteractionRoutes(
 
   async function signIn(ctx: Context, interaction: Interaction, form: URLSearchParams): Promise<void> {
     const username = form.get('username') ?? '';
-    const user = await directory.checkPassword(username, form.get('password') ?? '');
-    const entry = { client: interaction.client.id, address: ctx.state.address };
-    if (!user) {
-      // What was typed stays out of the log: people put their password in the wrong field.
-      ctx.state.log.info(entry, 'sign-in refused');
-      const problem = 'Wrong username or password.';
-      sendPage(ctx, 400, layout(question(interaction, { username, problem })));
+    const { audit, address } = ctx.state;
+    const check = await directory.checkPassword(username, form.get('password') ?? '', address);
+    const event = { event: 'sign_in', result: check.result, client: interaction.client.id } as const;
+    if (check.result === 'ok') {
+      seeOther(ctx, await interaction.signIn(check.user));
+      audit({ ...event, user: check.user.id });
       return;
     }
-    seeOther(ctx, await interaction.signIn(user));
-    ctx.state.log.info({ ...entry, user: user.id }, 'signed in');
+    // What was typed stays out of the log: people put their password in the wrong field.
+    audit({ ...event, user: check.userId });
+    if (check.result === 'refused') {
+      sendPage(ctx, 400, layout(question(interaction, { username, problem: 'Wrong username or password.' })));
+      return;
+    }
+    const minutes = Math.ceil(check.retryAfter / 60);
+    const problem = `Too many failed sign-ins. Try again in ${minutes === 1 ? 'a minute' : `${minutes} minutes`}.`;
+    ctx.set('Retry-After', String(check.retryAfter));
+    sendPage(ctx, 429, layout(question(interaction, { username, problem })));
   }
 
   async function decide(ctx: Context, interaction: Interaction, form: URLSearchParams): Promise<void> {
