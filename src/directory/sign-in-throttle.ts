@@ -45,7 +45,7 @@ export function createSignInThrottle(config: Config, keys: KeySet, limits: Limit
   }
 
   /** Counts the attempt before it is checked, so that parallel guesses on any number of nodes cannot overdraw. */
-  async function reserve(budgets: Budget[]): Promise<Charge[] | Attempt> {
+  async function reserve(budgets: Budget[]): Promise<(Charge & Budget)[] | Attempt> {
     const add = (counter: 'attempts' | 'failures', by: number): Promise<(Charge & Budget)[]> =>
       Promise.all(budgets.map(async (one) => ({ ...one, ...(await charge(limits, one[counter], by, one.windowMs)) })));
 
@@ -79,7 +79,10 @@ export function createSignInThrottle(config: Config, keys: KeySet, limits: Limit
       throw error;
     });
     if (!right) {
-      await Promise.all(budgets.map(({ failures, windowMs }) => store.increment(failures, 1, windowMs)));
+      // Both counters of a budget end together, or old failures would pass for checks in progress.
+      await Promise.all(
+        charges.map(({ failures, expiresAt }) => store.increment(failures, 1, Math.max(1, expiresAt - clock()))),
+      );
       return { result: 'refused' };
     }
     const expiresAt = clock() + FAMILIAR_FOR_MS;
