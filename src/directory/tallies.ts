@@ -73,7 +73,8 @@ export function createTallies({ store, clock, log }: { store: Store; clock: Cloc
 
 function promptly(answer: Promise<Count>): Promise<Count | undefined> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, PATIENCE_MS, undefined);
+    // If it was this process that stalled, the answer is waiting to be read.
+    const timer = setTimeout(() => setImmediate(resolve, undefined), PATIENCE_MS);
     void answer
       .catch(() => undefined)
       .then((count) => {

@@ -52,7 +52,7 @@ describe('the size of a request', () => {
 describe('the listener', () => {
   let listener;
   beforeAll(async () => {
-    listener = await createListener({});
+    listener = await createListener(undefined);
     expect(listener).toMatchObject({ headersTimeout: 10_000, requestTimeout: 20_000, keepAliveTimeout: 620_000 });
     Object.assign(listener, { headersTimeout: 100, requestTimeout: 100, connectionsCheckingInterval: 20 });
     listener.on('request', (req, res) => req.resume().on('end', () => res.end()));
