@@ -6,7 +6,7 @@ import { ConfigError, IssuantError } from '../config/errors.js';
 import { configPath, loadEnvironment } from '../config/load.js';
 import { openForAppending, type AppendableFile } from './append-lines.js';
 import type { Invocation } from './invocation.js';
-import { SECRET_NAMES, starterConfig } from './starter-config.js';
+import { SECRET_NAMES, starterConfig, type StarterOptions } from './starter-config.js';
 
 export interface Changes {
   created: string[];
@@ -50,7 +50,7 @@ function addSecrets(folder: string, names: readonly string[], outcome: Outcome):
 }
 
 /** Writes a first configuration. Files that are there already only grow. */
-export async function scaffold(source: Invocation['source']): Promise<Outcome> {
+export async function scaffold(source: Invocation['source'], starter?: StarterOptions): Promise<Outcome> {
   const file = configPath(source);
   if (existsSync(file)) {
     throw new IssuantError('config_exists', `${file} exists already, so nothing was written.`);
@@ -66,7 +66,7 @@ export async function scaffold(source: Invocation['source']): Promise<Outcome> {
     mkdirSync(folder, { recursive: true });
     ignoreSecrets(folder, outcome);
     addSecrets(folder, missing, outcome);
-    writeFileSync(file, starterConfig(folder), { flag: 'wx' });
+    writeFileSync(file, starterConfig(folder, starter), { flag: 'wx' });
   } catch (cause) {
     if (!isSystemError(cause)) throw cause;
     throw new IssuantError('not_writable', `Cannot write in ${folder}: ${cause.message}`, { cause });

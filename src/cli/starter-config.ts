@@ -12,13 +12,29 @@ function schemaAddress(folder: string): string {
   return nearby.find((path) => isOurs(join(folder, path))) ?? SCHEMA.href;
 }
 
-export function starterConfig(folder: string): string {
+export interface StarterOptions {
+  /** Leaves development mode off. */
+  production?: boolean;
+  internalUrls?: readonly string[];
+}
+
+const DEVELOPMENT = `# Turns on the try-it page and allows short secrets and plain http. Before you deploy,
+# remove it and set the public address, such as \`issuer: https://auth.example.com\`.
+development: true`;
+
+const PRODUCTION = `# The public address, which tokens carry as iss. Until you set it, it is http://localhost with the port.
+# issuer: https://auth.example.com`;
+
+function internalUrlsSection(urls: readonly string[]): string {
+  if (urls.length === 0) return '';
+  return `\n\n# Other addresses by which back ends reach the issuer.\ninternalUrls: ${JSON.stringify(urls)}`;
+}
+
+export function starterConfig(folder: string, { production, internalUrls = [] }: StarterOptions = {}): string {
   return `# yaml-language-server: $schema=${schemaAddress(folder)}
 # \${NAME} comes from the environment, or from the .env beside this file. \`issuant check\` finds mistakes.
 
-# Turns on the try-it page and allows short secrets and plain http. Before you deploy,
-# remove it and set the public address, such as \`issuer: https://auth.example.com\`.
-development: true
+${production ? PRODUCTION : DEVELOPMENT}${internalUrlsSection(internalUrls)}
 
 listen:
   port: 4000
