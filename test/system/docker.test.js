@@ -127,7 +127,10 @@ test('the health check follows the port, path and TLS of the config, and outlast
   const running = container.exec([...image.entrypoint, ...image.command]);
   let ended;
   void running.then((result) => (ended = result));
-  while ((await container.healthCheck()).code !== 0) expect(ended).toBeUndefined();
+  let health;
+  do health = await container.healthCheck();
+  while (!ended && health.stderr.includes('ECONNREFUSED'));
+  expect({ ended, health }).toMatchObject({ ended: undefined, health: { code: 0 } });
 
   writeFileSync(file, 'issuer: [');
   expect(await container.healthCheck()).toMatchObject({ code: 0 });
