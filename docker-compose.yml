@@ -25,7 +25,8 @@ services:
 
   redis:
     image: redis:7-alpine
-    command: [redis-server, --appendonly, 'yes', --appendfsync, always, --maxmemory-policy, noeviction]
+    command:
+      [redis-server, --appendonly, 'yes', --appendfsync, always, --maxmemory-policy, noeviction, --protected-mode, 'no']
     volumes:
       - redis-data:/data
     networks: [store]

@@ -38,7 +38,15 @@ test.each([
 });
 
 test('no secret of a working copy reaches the build', () => {
-  const paths = ['.env', 'docker/.env', 'keys/master.key', 'data/issuant.db', 'issuant.yaml', '.git', 'src/cli/main.ts'];
+  const paths = [
+    '.env',
+    'docker/.env',
+    'keys/master.key',
+    'data/issuant.db',
+    'issuant.yaml',
+    '.git',
+    'src/cli/main.ts',
+  ];
   expect(paths.filter(parseDockerignore(read('.dockerignore')))).toEqual(['src/cli/main.ts']);
 });
 
@@ -99,7 +107,7 @@ test('compose gives an issuer with no manual step, whose keys and secrets outliv
   const { code, stdout } = await first.stop('SIGTERM');
   expect(code).toBe(0);
   const log = stdout.trimEnd().split('\n').map(JSON.parse);
-  expect(log.filter(({ level }) => level >= 40)).toEqual([]);
+  expect(new Set(log.map(({ level }) => level))).toEqual(new Set([30]));
   expect(await container.healthCheck()).toMatchObject({ code: 1 });
   await redis.kill();
 

@@ -17,7 +17,8 @@ export const below = (root, text) => text.replace(/(?<=^|[\s=])\/(?=\w)/g, `${ro
 function copyContext(project, context) {
   const reachesBuild = parseDockerignore(readFileSync(join(project, '.dockerignore'), 'utf8'));
   const filter = (path) => reachesBuild(relative(project, path));
-  for (const name of readdirSync(project)) cpSync(join(project, name), join(context, name), { recursive: true, filter });
+  for (const name of readdirSync(project))
+    cpSync(join(project, name), join(context, name), { recursive: true, filter });
 }
 
 const STEPS = {
