@@ -114,6 +114,19 @@ describe('the audit trail', () => {
       expect(JSON.stringify(issuer.logs)).not.toContain(token);
   });
 
+  test('has one event for each password that is submitted, and counts it', async () => {
+    const { browser, page } = await (await discover(issuer, 'shop')).begin(OFFLINE);
+    const { events } = await eventsOf(async () =>
+      browser.submit(await browser.submit(page, { username: TYPED, password: TYPED }), ada),
+    );
+    expect(events).toMatchObject([
+      { event: 'sign_in', result: 'refused', client: 'shop' },
+      { event: 'sign_in', result: 'ok', client: 'shop', user: 'user-1' },
+    ]);
+    expect(JSON.stringify(events)).not.toContain(TYPED);
+    expect((await scrape())['issuant_sign_ins_total{result="refused"}']).toBe(1);
+  });
+
   test('has one event for a sign-out, and none when nobody was signed in', async () => {
     const shop = await discover(issuer, 'shop');
     const { browser } = await shop.authorize(ada, OFFLINE);
