@@ -47,7 +47,8 @@ function fromPem(content: string): Found {
     label,
     start: index + header.length,
   }));
-  if (blocks.length === 0) throw refusal('The file is neither PEM (-----BEGIN PRIVATE KEY-----) nor a JWK.');
+  if (blocks.length === 0)
+    throw refusal('The file is neither PEM (-----BEGIN PRIVATE KEY-----) nor a JWK, which starts with {.');
   const [block, ...others] = blocks.filter(({ label }) => label.endsWith('PRIVATE KEY'));
   if (!block) throw publicOnly();
   if (others.length > 0) throw refusal('The file holds several private keys. Import one at a time.');
@@ -69,7 +70,8 @@ function fromPem(content: string): Found {
 function fromJwk(content: string, wanted?: string): Found {
   const all = attempt(
     () => jwkFileSchema.parse(JSON.parse(content)),
-    () => refusal('The file starts like JSON, but is not a well-formed JWK or JWKS.'),
+    () =>
+      refusal('The file starts like JSON, but is not a well-formed JWK or JWKS: strict JSON, with a kty in each key.'),
   );
   if (all.length === 0) throw refusal('The JWKS holds no key.');
   const usable = all.filter(({ d, kty }) => d !== undefined || kty === 'oct');
@@ -77,7 +79,8 @@ function fromJwk(content: string, wanted?: string): Found {
   const [jwk, ...others] = all.length > 1 && wanted !== undefined ? usable.filter(({ kid }) => kid === wanted) : usable;
   if (!jwk) throw refusal('The JWKS holds no private key with that kid.');
   if (others.length > 0) throw refusal('The JWKS holds several private keys. Choose one with --kid.');
-  if (jwk.kty !== 'RSA') throw notRsa();
+  if (jwk.kty !== 'RSA')
+    throw jwk.n === undefined ? notRsa() : refusal('The JWK needs "kty": "RSA", spelled exactly so.');
   if ((jwk.use ?? 'sig') !== 'sig' || (jwk.alg ?? 'RS256') !== 'RS256') {
     throw refusal("The JWK's `use` or `alg` marks it for something other than RS256 signatures.");
   }

@@ -33,6 +33,7 @@ test.each([
   ['not a plain RSA key', asPem(ec)],
   ['not a plain RSA key', json(ec.export({ format: 'jwk' }))],
   ['has 1024 bits', asPem(generateKeyPairSync('rsa', { modulusLength: 1024 }).privateKey)],
+  ['spelled exactly', json({ ...jwk, kty: 'rsa' })],
   ['exponent', json({ ...jwk, e: 'AQ' })],
   ['damaged', pem.slice(0, 900)],
   ['damaged', json({ ...jwk, e: 'AQAD' })],

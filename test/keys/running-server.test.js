@@ -40,7 +40,7 @@ test('a running server follows a key from signing, through serving hints only, t
   const { store, config, env } = issuer;
   const operator = await openKeyRing({ store, config, env, clock: () => Date.now() });
   const shop = await discover(issuer, 'shop');
-  const signIn = () => shop.signIn({ username: 'ada', password: PASSWORD }, { scope: 'openid' });
+  const signIn = () => shop.signIn({ username: 'ada', password: PASSWORD }, { scope: 'openid offline_access' });
   const userinfo = async (token) =>
     (await issuer.fetch('/userinfo', { headers: { authorization: `Bearer ${token}` } })).status;
   const { signing: first, published } = operator.current();
@@ -65,4 +65,6 @@ test('a running server follows a key from signing, through serving hints only, t
   await operator.revoke(published[1].kid);
   await untilJwks((kids) => !kids.includes(published[1].kid));
   for (const { id_token } of [tokens, later]) expect(await hintResults(id_token)).toEqual([400, 'invalid_request']);
+  const { access_token } = await (await discover(issuer, 'shop')).refresh(later.refresh_token);
+  await expect(verifyToken(issuer, access_token)).resolves.toBeDefined();
 }, 30_000);
