@@ -5,7 +5,7 @@ import { below, type Problems, type Report } from './problems.js';
 import { checkScopes, nameFault } from './references.js';
 import { DEFAULT_KEYS, DEFAULT_METRICS, DEFAULT_PORT, issuerOf } from './resolve.js';
 import type { DraftConfig } from './schema.js';
-import { parseStoreLocation } from './store-location.js';
+import { parseStoreLocation, storeFault } from './store-location.js';
 import { checkUser, checkUsersApart } from './users.js';
 
 /** Everything beyond keys and types: formats, references and unsafe settings. */
@@ -51,7 +51,7 @@ function checkServer(draft: DraftConfig, development: boolean, report: Report): 
   });
   if (draft.store !== undefined) {
     const store = parseStoreLocation(draft.store, '.');
-    if (!store) report(['store'], 'must be sqlite:FILE, a redis:// or rediss:// URL, or memory.');
+    report(['store'], storeFault(draft.store));
     if (store?.kind === 'memory' && (draft.workers ?? 1) !== 1) {
       report(['workers'], 'must be 1 with the memory store, which processes cannot share.');
     }

@@ -1,6 +1,7 @@
 import { parseConfig } from '../../dist/config/parse.js';
 
-const withRate = (rateLimit) => parseConfig({ clients: { job: { type: 'machine', secret: 'sixteen-letters!', rateLimit } } });
+const withRate = (rateLimit) =>
+  parseConfig({ clients: { job: { type: 'machine', secret: 'sixteen-letters!', rateLimit } } });
 
 test('a rate is a count and a duration', () => {
   expect(withRate('300/1m30s').clients.get('job').rateLimit).toEqual({ count: 300, window: 90 });

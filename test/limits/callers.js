@@ -1,3 +1,6 @@
+import { randomUUID } from 'node:crypto';
+import { copyFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { jest } from '@jest/globals';
 import { createBrowser } from '../support/browser.js';
 import { formOf } from '../support/flows.js';
@@ -37,19 +40,34 @@ export function declarations({ clients, ...more } = {}) {
 /** Gives a suite the functions that start issuers, and closes them after each test. */
 export function useIssuers() {
   const running = [];
+  // Making signing keys is most of a start, so each test gets a copy of one store that has them.
+  let template;
+  let templateFile;
+  beforeAll(async () => {
+    template = await startTestIssuer({}, { store: 'sqlite' });
+    templateFile = template.config.store.file;
+    await template.restart({ store: 'memory' });
+  });
+  afterAll(() => template.close());
   afterEach(async () => {
     jest.restoreAllMocks();
-    for (const issuer of running.splice(0).reverse()) await issuer.close();
+    for (const issuer of running.splice(0)) await issuer.close();
   });
 
-  async function start(more, options) {
-    running.push(await startTestIssuer(declarations(more), options));
+  async function startOn(file, more) {
+    running.push(await startTestIssuer(declarations({ ...more, store: `sqlite:${file}` }), { env: template.env }));
     return running.at(-1);
   }
 
+  async function start(more) {
+    const file = join(template.directory, `${randomUUID()}.db`);
+    await copyFile(templateFile, file);
+    return startOn(file, more);
+  }
+
   async function startTwoNodes() {
-    const first = await start({}, { store: 'sqlite' });
-    return [first, await start({ store: `sqlite:${first.config.store.file}` }, { env: first.env })];
+    const first = await start();
+    return [first, await startOn(first.config.store.file)];
   }
   return { start, startTwoNodes };
 }

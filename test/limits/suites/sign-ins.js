@@ -16,7 +16,9 @@ describe('failed sign-ins', () => {
     expect(Number(refused.headers.get('retry-after'))).toBeGreaterThan(14 * MINUTE);
     expect((await caller(nodes[0], '192.0.2.1').signIn('bob')).status).toBe(303);
     expect((await caller(nodes[0], '192.0.2.2').signIn('ada')).status).toBe(303);
-    const results = nodes.flatMap(({ logs }) => logs).filter(({ event, user }) => event === 'sign_in' && user === 'ada');
+    const results = nodes
+      .flatMap(({ logs }) => logs)
+      .filter(({ event, user }) => event === 'sign_in' && user === 'ada');
     expect(statuses(results.map(({ result }) => ({ status: result })))).toEqual({ refused: 10, throttled: 15, ok: 1 });
 
     moveClock(15 * MINUTE);
