@@ -26,7 +26,11 @@ test('moves from SQLite to Redis and back with the same keys, sessions and refre
   const port = await freePort();
   const url = `http://localhost:${port}`;
   const config = await parseConfig(SETTINGS, { directory: workspace.folder, env: {} });
-  const issuer = { url, config, fetch: (target, options) => fetch(new URL(target, url), options) };
+  const issuer = {
+    url,
+    config,
+    fetch: (target, options) => fetch(new URL(target, url), { redirect: 'manual', ...options }),
+  };
   const publishedKeys = async () => (await issuer.fetch('/.well-known/jwks.json')).json();
 
   let store = 'sqlite:first.db';
