@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { verifyToken } from '../support/flows.js';
 import { createCluster, eventually, outlastGrace } from './support/cluster.js';
@@ -36,9 +37,15 @@ async function during({ begin, end }, check) {
   }
 }
 
+/** Gives up after the two seconds that are promised, as a client might. */
+function impatiently(request) {
+  const signal = AbortSignal.timeout(2000);
+  return Promise.race([request(), once(signal, 'abort').then(() => signal.throwIfAborted())]);
+}
+
 async function expectAllToRetryLater(requests) {
   await Promise.all([
-    ...requests.map(async (request) => expectRetryLater(await request())),
+    ...requests.map(async (request) => expectRetryLater(await impatiently(request))),
     ...cluster.nodes.map((node) => expectStorelessService(node, keyIds)),
   ]);
 }
@@ -62,7 +69,7 @@ test('a refresh that can read but whose write stalls signs nobody out', async ()
     begin: () => redis.command('CLIENT', 'PAUSE', 60_000, 'WRITE'),
     end: () => redis.command('CLIENT', 'UNPAUSE'),
   };
-  await during(stalledWrites, async () => expectRetryLater(await refresh()));
+  await during(stalledWrites, async () => expectRetryLater(await impatiently(refresh)));
   await outlastGrace();
   expect(await refresh()).toMatchObject({ status: 200 });
 });
