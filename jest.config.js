@@ -5,5 +5,7 @@ export default {
   testMatch: ['**/*.test.js'],
   testPathIgnorePatterns: ['<rootDir>/test/system/'],
   testTimeout: 30_000,
+  // Jest would keep one core free, which on two cores means one suite at a time.
+  maxWorkers: '100%',
   reporters: ['default', '<rootDir>/scripts/totals-reporter.js'],
 };

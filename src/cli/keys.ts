@@ -12,7 +12,9 @@ async function onRing(
 ): Promise<void> {
   const invocation = invocationOf(command);
   const { withKeyRing } = await import('./opened-store.js');
-  await withKeyRing(invocation, async ({ ring }) => work(ring, invocation));
+  await withKeyRing(invocation, async ({ ring }) => work(ring, invocation), {
+    mayStartRedis: command.name() === 'import',
+  });
 }
 
 function showKeys(keys: KeyInfo[], { result }: Invocation): void {

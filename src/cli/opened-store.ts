@@ -38,13 +38,17 @@ export async function withStore<T>({ source }: Invocation, work: (opened: Opened
   }
 }
 
-/** The same with the key ring, which an empty store gets as at a first start. */
+/**
+ * The same with the key ring. An empty SQLite store gets one as at a first start. An empty Redis may have lost the keys
+ * that running nodes are about to put back, so it gets one only with `mayStartRedis`.
+ */
 export function withKeyRing<T>(
   invocation: Invocation,
   work: (opened: OpenedStore & { ring: KeyRing }) => Promise<T>,
+  { mayStartRedis = false } = {},
 ): Promise<T> {
   return withStore(invocation, async (opened) => {
-    const ring = await openKeyRing(opened);
+    const ring = await openKeyRing({ ...opened, expectKeys: opened.config.store.kind === 'redis' && !mayStartRedis });
     try {
       return await work({ ...opened, ring });
     } finally {

@@ -20,6 +20,24 @@ function stopSignal(): Promise<NodeJS.Signals> {
   });
 }
 
+/** Catches SIGHUP from now on. One that comes before there is a handler is passed to it then. */
+function catchHangUps(): (handler: () => void) => void {
+  let missed = false;
+  let handle = (): void => {
+    missed = true;
+  };
+  const wasTerminal = isatty(1);
+  process.on('SIGHUP', () => {
+    // In a terminal, SIGHUP also means that its window has closed. The server must not outlive that.
+    if (wasTerminal && !isatty(1)) process.exit(1);
+    handle();
+  });
+  return (handler) => {
+    handle = handler;
+    if (missed) handler();
+  };
+}
+
 async function start(
   parts: { config: Config; env: Environment; log: Logger },
   logArgs: string[],
@@ -52,6 +70,7 @@ async function initIfUnconfigured(source: Invocation['source'], log: Logger): Pr
 }
 
 async function serve({ init, logLevel }: ServeOptions, { source, json }: Invocation): Promise<void> {
+  const onHangUp = catchHangUps();
   const forPerson = process.stdout.isTTY && !json;
   const { createLog } = await import('./log.js');
   const log = createLog({ level: logLevel, readable: forPerson });
@@ -62,19 +81,9 @@ async function serve({ init, logLevel }: ServeOptions, { source, json }: Invocat
   const env = await loadEnvironment(source);
   const { reloadFrom } = await import('../server/reloading.js');
   const stopped = stopSignal();
-  const starting = start({ config, env, log }, [logLevel, forPerson ? 'readable' : 'json']);
-  const reloading = starting.then((started) => reloadFrom(() => loadConfig(source), started, log));
-  // In a terminal, SIGHUP also means that its window has closed. The server must not outlive that.
-  process.on('SIGHUP', () => {
-    if (process.stdout.isTTY && !isatty(process.stdout.fd)) process.exit(1);
-    reloading.then(
-      ({ trigger }) => {
-        trigger();
-      },
-      () => undefined,
-    );
-  });
-  const [server, reloader] = await Promise.all([starting, reloading]);
+  const server = await start({ config, env, log }, [logLevel, forPerson ? 'readable' : 'json']);
+  const reloader = reloadFrom(() => loadConfig(source), server, log);
+  onHangUp(reloader.trigger);
   for (const warning of config.warnings) log.warn(warning);
   if (forPerson) {
     const { banner } = await import('./banner.js');

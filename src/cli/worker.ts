@@ -11,7 +11,7 @@ function runWorker([level = 'info', style]: string[]): void {
 
   async function carryOut(order: Order): Promise<void> {
     try {
-      if (order.order === 'start') server = await startServer({ config: order.config, env: order.env, log });
+      if (order.order === 'start') server = await startServer({ ...order, log });
       else await server?.reload(order.config);
       report({ report: 'done' });
     } catch (error) {

@@ -13,6 +13,8 @@ const PER_ACCOUNT: Rate = { count: 50, window: 15 * 60 };
 
 const DAY_MS = 86_400_000;
 const FAMILIAR_FOR_MS = 90 * DAY_MS;
+// A reservation that was never given back, after a crash or an outage of the store, lapses this soon.
+const RESERVATION_MS = 30_000;
 const RESERVATION_TRIES = 40;
 const LONGEST_PAUSE_MS = 200;
 
@@ -21,7 +23,7 @@ export type Attempt = { result: 'ok' } | { result: 'refused' } | { result: 'thro
 /** Runs `isRight` unless there have been too many failures. */
 export type SignInThrottle = (account: string, address: string, isRight: () => Promise<boolean>) => Promise<Attempt>;
 
-/** `attempts` counts the failures and the checks in progress; `failures` tells which of the two has filled it. */
+/** The names of two counters, whose sum may reach `most`: the checks in progress, and those that failed. */
 interface Budget {
   attempts: string;
   failures: string;
@@ -45,17 +47,25 @@ export function createSignInThrottle(config: Config, keys: KeySet, limits: Limit
   }
 
   /** Counts the attempt before it is checked, so that parallel guesses on any number of nodes cannot overdraw. */
-  async function reserve(budgets: Budget[]): Promise<(Charge & Budget)[] | Attempt> {
-    const add = (counter: 'attempts' | 'failures', by: number): Promise<(Charge & Budget)[]> =>
-      Promise.all(budgets.map(async (one) => ({ ...one, ...(await charge(limits, one[counter], by, one.windowMs)) })));
+  async function reserve(budgets: Budget[]): Promise<Charge[] | Attempt> {
+    // The failures are read second. A check that fails is counted before it gives up its reservation, so none is missed.
+    async function reserveOne({
+      attempts,
+      failures,
+      most,
+      windowMs,
+    }: Budget): Promise<Charge & { failed: Count; most: number }> {
+      const reserved = await charge(limits, attempts, 1, RESERVATION_MS);
+      return { ...reserved, most, failed: await store.increment(failures, 0, windowMs) };
+    }
 
     for (let tries = 1; ; tries++) {
-      const spent = (await add('failures', 0)).filter(({ count, most }) => count >= most);
-      if (spent.length > 0) return throttled(spent);
-      const charges = await add('attempts', 1);
-      const overdrawn = charges.filter(({ count, most }) => count > most);
+      const charges = await Promise.all(budgets.map(reserveOne));
+      const overdrawn = charges.filter(({ count, failed, most }) => count + failed.count > most);
       if (overdrawn.length === 0) return charges;
       await refund(limits, charges);
+      const spent = charges.filter(({ failed, most }) => failed.count >= most);
+      if (spent.length > 0) return throttled(spent.map(({ failed }) => failed));
       if (tries === RESERVATION_TRIES) return throttled(overdrawn);
       // The checks in progress may yet succeed, and give their share back.
       await setTimeout(Math.random() * Math.min(10 * tries, LONGEST_PAUSE_MS));
@@ -79,10 +89,8 @@ export function createSignInThrottle(config: Config, keys: KeySet, limits: Limit
       throw error;
     });
     if (!right) {
-      // Both counters of a budget end together, or old failures would pass for checks in progress.
-      await Promise.all(
-        charges.map(({ failures, expiresAt }) => store.increment(failures, 1, Math.max(1, expiresAt - clock()))),
-      );
+      await Promise.all(budgets.map(({ failures, windowMs }) => store.increment(failures, 1, windowMs)));
+      await refund(limits, charges);
       return { result: 'refused' };
     }
     const expiresAt = clock() + FAMILIAR_FOR_MS;

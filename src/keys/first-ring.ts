@@ -16,6 +16,8 @@ export interface KeyRingOptions {
   /** Told of the changes that this process writes, so each change is recorded once in a cluster. */
   audit?: Audit;
   log?: Logger;
+  /** For a process that has reason to think that the issuer has keys already: an empty store is then an error. */
+  expectKeys?: boolean;
 }
 
 /** Unseals the store's keys, or makes them if it has none. Nodes that start together end up with the same keys. */
@@ -34,6 +36,12 @@ export async function loadOrCreateRing(options: KeyRingOptions): Promise<OpenedR
     );
   }
 
+  if (options.expectKeys) {
+    throw new IssuantError(
+      'no_keys',
+      'The store holds no signing keys. If it was emptied, restore a backup. If it is new, run `issuant serve` first.',
+    );
+  }
   const ring = await generateRing(clock);
   // Generating takes a while. If another node has finished meanwhile, a new master key would be a wrong one.
   if (await rings.get(RING_ID)) return loadOrCreateRing(options);

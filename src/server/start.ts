@@ -21,6 +21,8 @@ export interface ServerOptions {
   env: Environment;
   log: Logger;
   clock?: Clock;
+  /** Refuses to make keys for an empty store. */
+  expectKeys?: boolean;
   /** A server that is listening already, to use in place of `config.listen`. It is closed with the issuer. */
   listener?: Server;
 }
@@ -32,7 +34,7 @@ export interface RunningServer extends Reloadable {
 
 /** One process of the issuer. New config or keys give a new app, while requests in flight finish on the old one. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { env, log, clock = systemClock } = options;
+  const { env, log, expectKeys, clock = systemClock } = options;
   let { config } = options;
   let stopping = false;
   const opened: ((lingerMs: number) => Promise<void>)[] = [];
@@ -48,7 +50,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     const watch = createWatch({ log, clock, workers: config.workers });
     const store = watch.observeStore(await openStore(config.store, { clock, log }));
     opened.push(() => store.close());
-    const ring = await openKeyRing({ store, config, env, clock, log, audit: watch.audit });
+    const ring = await openKeyRing({ store, config, env, clock, log, expectKeys, audit: watch.audit });
     opened.push(() => ring.close());
     watch.observeKeys(
       () => ring.current(),

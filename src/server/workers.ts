@@ -46,6 +46,8 @@ export async function startWorkers(options: PoolOptions): Promise<Reloadable & {
   const { count, env, log, command } = options;
   let { config } = options;
   let stopping = false;
+  // Only the very first worker may make keys. A later one that finds none has found an emptied store.
+  let expectKeys = false;
   const alive = new Set<Worker>();
   const serving = new Set<Worker>();
   cluster.setupPrimary({ ...command, serialization: 'advanced' });
@@ -66,7 +68,8 @@ export async function startWorkers(options: PoolOptions): Promise<Reloadable & {
     try {
       await nextReport(worker);
       let given = config;
-      await carryOut(worker, { order: 'start', config: given, env });
+      await carryOut(worker, { order: 'start', config: given, env, expectKeys });
+      expectKeys = true;
       while (given !== config) await carryOut(worker, { order: 'reload', config: (given = config) });
       serving.add(worker);
     } catch (error) {

@@ -1,4 +1,5 @@
 import { jest } from '@jest/globals';
+import { StoreUnavailableError } from '../../../dist/store/store.js';
 import { MINUTE, moveClock } from '../../support/time.js';
 import { caller, PASSWORD, statuses, times, useIssuers } from '../callers.js';
 
@@ -30,6 +31,19 @@ describe('failed sign-ins', () => {
     await caller(nodes[0], '192.0.2.1').guess(9, () => 'ada');
     const answers = await times(12, (index) => caller(nodes[index % 2], '192.0.2.1').signIn('ada'));
     expect(statuses(answers)).toEqual({ 303: 12 });
+  });
+
+  test('checks that an outage cut short do not count against the user for long', async () => {
+    const issuer = await start();
+    const { increment } = issuer.store;
+    issuer.store.increment = (name, by, windowMs) =>
+      name.endsWith(':attempts') && by < 0
+        ? Promise.reject(new StoreUnavailableError('lost'))
+        : increment(name, by, windowMs);
+    expect(statuses(await times(10, () => caller(issuer, '192.0.2.1').signIn('ada')))).toEqual({ 503: 10 });
+    issuer.store.increment = increment;
+    moveClock(31);
+    expect((await caller(issuer, '192.0.2.1').signIn('ada')).status).toBe(303);
   });
 
   test("strangers with many addresses lock the account, but not at the user's own address", async () => {
