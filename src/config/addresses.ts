@@ -64,6 +64,13 @@ function nativeWebFault(url: URL): string | undefined {
   return 'of a native client must use http on 127.0.0.1, [::1] or localhost, and https on any other host.';
 }
 
+/** An address that the issuer calls. Plain http is left to the operator, since it is common inside a cluster. */
+export function callbackFault(value: string): string | undefined {
+  const url = parseExactly(value);
+  if (!url || !isWeb(url) || /[#*]/.test(value)) return 'must be an http or https URL with no fragment or wildcard.';
+  return url.username || url.password ? 'cannot hold a username or a password.' : undefined;
+}
+
 export function originFault(value: string, development: boolean): string | undefined {
   const url = value.includes('*') ? undefined : parseExactly(value);
   if (!url || !isWeb(url) || url.href !== `${url.origin}/`) {

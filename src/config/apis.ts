@@ -25,6 +25,7 @@ export const apiSchema = z.strictObject({
   tokenType: z.enum(['at+jwt', 'JWT']).optional().describe('The typ header. Default: by profile.'),
   roleClaim: text.optional().describe('The claim that holds roles. Default: roles.'),
   rbac: flag.optional().describe('A user gets only the scopes that their roles carry.'),
+  introspectors: textList.describe('The clients that may introspect its tokens, by id.'),
   policies: z.record(z.string(), policySchema).nullish().describe('Named conditions on a token.'),
 });
 
@@ -48,6 +49,7 @@ function resolveApi(name: string, api: DeclaredApi): Api {
     tokenType: api.tokenType ?? PROFILES[profile].tokenType,
     roleClaim: api.roleClaim ?? 'roles',
     rbac: api.rbac ?? false,
+    introspectors: distinct(api.introspectors),
     policies: new Map(Object.entries(api.policies ?? {})),
     builtIn: false,
   };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isWeb, originFault, redirectUriFault } from './addresses.js';
+import { callbackFault, isWeb, originFault, redirectUriFault } from './addresses.js';
 import { hashFault, secretFault } from './credentials.js';
 import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
 import type { Client, GrantName, Lifetimes } from './model.js';
@@ -9,15 +9,20 @@ import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } f
 import { TRY_IT_CLIENT_ID } from './reserved.js';
 
 const SIGN_IN: GrantName[] = ['authorization_code', 'refresh_token'];
-const GRANTS: GrantName[] = ['client_credentials', ...SIGN_IN];
+const FOR_USERS: GrantName[] = [...SIGN_IN, 'password'];
+const GRANTS: GrantName[] = ['client_credentials', ...FOR_USERS];
 
 const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: GrantName[]; allowedGrants: GrantName[] }> =
   {
-    machine: { confidential: true, defaultGrants: ['client_credentials'], allowedGrants: ['client_credentials'] },
+    machine: {
+      confidential: true,
+      defaultGrants: ['client_credentials'],
+      allowedGrants: ['client_credentials', 'password', 'refresh_token'],
+    },
     web: { confidential: true, defaultGrants: SIGN_IN, allowedGrants: GRANTS },
     // RFC 6749 §4.4: client credentials are for confidential clients only.
-    spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
-    native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: SIGN_IN },
+    spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: FOR_USERS },
+    native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: FOR_USERS },
   };
 
 export const clientSchema = z.strictObject({
@@ -31,6 +36,7 @@ export const clientSchema = z.strictObject({
   claims: customClaims,
   redirectUris: textList.describe('Where a sign-in may return to.'),
   postLogoutRedirectUris: textList.describe('Where a sign-out may return to.'),
+  backchannelLogoutUri: text.optional().describe('Gets a logout token when the user signs out.'),
   origins: textList.describe('Origins that CORS allows. Default: those of redirectUris.'),
   thirdParty: flag.optional().describe('Asks each user for consent.'),
   requirePkce: flag.optional().describe('Refuses a sign-in without PKCE. Always on for spa and native.'),
@@ -55,6 +61,8 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
       report([key, index], redirectUriFault(uri, isNative, development));
     });
   }
+  if (client.backchannelLogoutUri !== undefined)
+    report(['backchannelLogoutUri'], callbackFault(client.backchannelLogoutUri));
   client.origins?.forEach((origin, index) => {
     report(['origins', index], originFault(origin, development));
   });
@@ -62,7 +70,7 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
     checkCredentials({ ...client, type: client.type }, report);
     checkGrants({ ...client, type: client.type }, report);
     const grants = client.grants ?? TYPES[client.type].defaultGrants;
-    if (grants.includes('authorization_code')) report([], idTokenAudienceFault(id, around));
+    if (grants.some((grant) => FOR_USERS.includes(grant))) report([], idTokenAudienceFault(id, around));
   }
 }
 
@@ -99,12 +107,17 @@ function checkGrants(client: DeclaredClient, report: Report): void {
     if (allowedGrants.includes(grant)) return;
     report(['grants', index], `is ${grant}, which a ${client.type} client cannot use. Remove it, or use type: web.`);
   });
+  if (client.thirdParty && grants.includes('password')) {
+    report(['grants'], 'has password, which a third-party client cannot use: it would see passwords and skip consent.');
+  }
   if (grants.includes('authorization_code')) {
     if (!client.redirectUris?.length) report(['redirectUris'], 'is missing. List where a sign-in may return to.');
     return;
   }
-  if (grants.includes('refresh_token')) report(['grants'], 'has refresh_token, which needs authorization_code.');
-  for (const key of ['redirectUris', 'postLogoutRedirectUris'] as const) {
+  if (grants.includes('refresh_token') && !grants.includes('password')) {
+    report(['grants'], 'has refresh_token, which needs authorization_code or password.');
+  }
+  for (const key of ['redirectUris', 'postLogoutRedirectUris', 'backchannelLogoutUri'] as const) {
     if (client[key]?.length) report([key], 'has no use without the authorization_code grant. Remove it.');
   }
 }
@@ -126,6 +139,7 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     claims: client.claims ?? {},
     redirectUris: distinct(client.redirectUris),
     postLogoutRedirectUris: distinct(client.postLogoutRedirectUris),
+    ...(client.backchannelLogoutUri && { backchannelLogoutUri: client.backchannelLogoutUri }),
     origins: distinct(pages.map((url) => url.origin)),
     thirdParty: client.thirdParty ?? false,
     requirePkce: !TYPES[type].confidential || (client.requirePkce ?? false),

@@ -37,11 +37,13 @@ export interface Api {
   tokenType: 'at+jwt' | 'JWT';
   roleClaim: string;
   rbac: boolean;
+  /** The ids of the clients that may introspect its tokens, beside each token's own. */
+  introspectors: string[];
   policies: Map<string, Policy>;
   builtIn: boolean;
 }
 
-export type GrantName = 'client_credentials' | 'authorization_code' | 'refresh_token';
+export type GrantName = 'client_credentials' | 'authorization_code' | 'refresh_token' | 'password';
 
 export interface Client {
   id: string;
@@ -57,6 +59,7 @@ export interface Client {
   claims: CustomClaims;
   redirectUris: string[];
   postLogoutRedirectUris: string[];
+  backchannelLogoutUri?: string;
   origins: string[];
   thirdParty: boolean;
   /** Always true for `spa` and `native`. */
@@ -94,6 +97,8 @@ export interface Config {
   metrics?: { host: string; port: number };
   internalUrls: string[];
   trustedProxies: string[];
+  /** Host names and addresses that the issuer may call although they are private. */
+  allowedPrivateHosts: string[];
   store: StoreLocation;
   workers: number | 'auto';
   keys: { directory: string; rotateEvery: number; publishAhead: number };

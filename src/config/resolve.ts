@@ -51,6 +51,7 @@ export function resolveConfig(declared: DeclaredConfig, directory: string): Conf
     ...(declared.metrics && { metrics: { ...DEFAULT_METRICS, ...declared.metrics } }),
     internalUrls: distinct(declared.internalUrls),
     trustedProxies: distinct(declared.trustedProxies),
+    allowedPrivateHosts: distinct(declared.allowedPrivateHosts),
     store: parseStoreLocation(declared.store ?? '', directory) ?? {
       kind: 'sqlite',
       file: resolve(directory, 'data/issuant.db'),

@@ -49,6 +49,9 @@ function checkServer(draft: DraftConfig, development: boolean, report: Report): 
   draft.trustedProxies?.forEach((proxy, index) => {
     report(['trustedProxies', index], proxyFault(proxy));
   });
+  draft.allowedPrivateHosts?.forEach((host, index) => {
+    report(['allowedPrivateHosts', index], hostFault(host));
+  });
   if (draft.store !== undefined) {
     const store = parseStoreLocation(draft.store, '.');
     report(['store'], storeFault(draft.store));

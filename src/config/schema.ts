@@ -33,6 +33,7 @@ export const configSchema = z.strictObject({
   metrics: metricsSchema.nullish().describe('A listener of its own for /metrics, which asks for no token.'),
   internalUrls: textList.describe('Other addresses by which back ends reach the issuer.'),
   trustedProxies: textList.describe('Addresses or CIDR ranges whose X-Forwarded-For is believed.'),
+  allowedPrivateHosts: textList.describe('Private hosts that the issuer may call, such as for back-channel logout.'),
   store: text.optional().describe('sqlite:FILE, redis://…, rediss://… or memory. Default: sqlite:data/issuant.db.'),
   workers: z
     .union([z.literal('auto'), wholeNumber(1, 256)], { error: 'must be auto or a whole number from 1 to 256.' })

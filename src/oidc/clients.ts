@@ -4,6 +4,8 @@ import { errors, newClient, Provider, supplyClients } from './engine-internals.j
 import { currentContext, exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
 
+const AUTHENTICATING_ROUTES = ['token', 'introspection', 'revocation', 'pushed_authorization_request'];
+
 const isPublic = ({ type }: Client): boolean => type === 'spa' || type === 'native';
 
 /** Pairs each client of the directory with the engine's view of it. */
@@ -37,7 +39,7 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
   /** Counts the authentications that the engine settles without comparing a secret. */
   async function countLookup(id: string, client: Client | undefined): Promise<void> {
     const { ctx } = Provider;
-    if (ctx?.oidc.route !== 'token' || ctx.oidc.client) return;
+    if (!ctx || !AUTHENTICATING_ROUTES.includes(ctx.oidc.route) || ctx.oidc.client) return;
     const showsSecret = Boolean(ctx.oidc.params?.client_secret) || ctx.headers.authorization !== undefined;
     if (!client || isPublic(client) === showsSecret) {
       await directory.countClientFailure(id, exchangeOf(ctx).visit.address);
@@ -76,6 +78,10 @@ function metadataOf(client: Client, placeholder: string): ClientMetadata {
     response_types: client.grants.includes('authorization_code') ? ['code'] : [],
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: client.postLogoutRedirectUris,
+    ...(client.backchannelLogoutUri && {
+      backchannel_logout_uri: client.backchannelLogoutUri,
+      backchannel_logout_session_required: true,
+    }),
     ...(isPublic(client)
       ? { token_endpoint_auth_method: 'none' }
       : { token_endpoint_auth_method: 'client_secret_basic', client_secret: placeholder }),

@@ -2,6 +2,9 @@
 export const ROUTES = {
   authorization: '/authorize',
   token: '/oauth/token',
+  introspection: '/oauth/introspect',
+  revocation: '/oauth/revoke',
+  pushed_authorization_request: '/oauth/par',
   userinfo: '/userinfo',
   end_session: '/logout',
   jwks: '/.well-known/jwks.json',
