@@ -3,13 +3,14 @@ import { Command, CommanderError, Option } from 'commander';
 import { ConfigError, IssuantError } from '../config/errors.js';
 import { addBackup } from './backup.js';
 import { addCheck } from './check.js';
+import { addConnect } from './connect.js';
 import { addHash } from './hash.js';
 import { addInit } from './init.js';
 import { addKeys } from './keys.js';
 import { addServe } from './serve.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
-const GROUPS = [addInit, addServe, addCheck, addHash, addKeys, addBackup];
+const GROUPS = [addInit, addServe, addCheck, addHash, addConnect, addKeys, addBackup];
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
