@@ -1,12 +1,14 @@
+import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { ConfigError } from '../config/errors.js';
+import { basePathOf } from '../config/issuer-url.js';
 import type { Api, Config } from '../config/model.js';
-import { aspnet } from './connect/aspnet.js';
+import { aspnet, parseScheme } from './connect/aspnet.js';
 import { go } from './connect/go.js';
 import { node } from './connect/node.js';
 import { python } from './connect/python.js';
 import { spring } from './connect/spring.js';
-import { jwksUriOf, type Stack } from './connect/stack.js';
+import { jwksUriOf } from './connect/stack.js';
 import { invocationOf, type Invocation } from './invocation.js';
 
 const STACKS = { aspnet, spring, node, python, go };
@@ -18,6 +20,7 @@ interface ConnectOptions {
 }
 
 function stackNameOf({ stack, appsettingsFile, scheme }: ConnectOptions): keyof typeof STACKS {
+  if (appsettingsFile === '') throw new ConfigError(['--appsettings-file needs the name of a file.']);
   const name = stack ?? (appsettingsFile === undefined ? undefined : 'aspnet');
   if (!name) throw new ConfigError([`Name the API's framework with --stack: ${Object.keys(STACKS).join(', ')}.`]);
   if (name !== 'aspnet' && (appsettingsFile ?? scheme) !== undefined) {
@@ -34,12 +37,9 @@ function findApi({ apis }: Config, named: string): Api {
   throw new ConfigError([`No API has the name or the audience ${JSON.stringify(named)}. ${advice}`]);
 }
 
-function warningsFor(stack: Stack, api: Api, { clients }: Config): string[] {
-  const namesakes = api.audiences.filter((audience) => clients.get(audience)?.grants.includes('authorization_code'));
-  return [
-    ...stack.mismatches(api),
-    ...namesakes.map((id) => `The ID tokens of the client ${id} have this API's audience. Set another audience.`),
-  ].map((warning) => `apis.${api.name}: ${warning}`);
+/** An internal URL with no path of its own has the issuer's. */
+function internalAuthorities({ issuer, internalUrls }: Config): string[] {
+  return internalUrls.map((url) => new URL(url).origin + (basePathOf(url) || basePathOf(issuer)));
 }
 
 async function connect(named: string, options: ConnectOptions, { source, result, note }: Invocation): Promise<void> {
@@ -47,16 +47,26 @@ async function connect(named: string, options: ConnectOptions, { source, result,
   const stack = STACKS[name];
   const { loadConfig } = await import('../config/load.js');
   const config = await loadConfig(source);
-  const { issuer, internalUrls } = config;
+  const { issuer } = config;
+  const internalUrls = internalAuthorities(config);
   const api = findApi(config, named);
-  const { scheme = 'Bearer' } = options;
+  const { scheme = 'Bearer', appsettingsFile } = options;
   const snippet = stack.lines({ issuer, api, scheme }).join('\n');
-  const warnings = warningsFor(stack, api, config);
+  const warnings = stack.mismatches(api).map((mismatch) => `apis.${api.name}: ${mismatch}`);
   const { audiences, roleClaim } = api;
   const facts = { api: api.name, stack: name, issuer, jwksUri: jwksUriOf(issuer), audiences, roleClaim, internalUrls };
 
-  note(stack.usage);
-  result({ ...facts, snippet, warnings }, snippet);
+  if (appsettingsFile === undefined) {
+    note(stack.usage);
+    result({ ...facts, snippet, warnings }, snippet);
+  } else {
+    const { writeAppSettings } = await import('./connect/appsettings.js');
+    const file = resolve(source.cwd, appsettingsFile);
+    const { changes, cautions } = writeAppSettings(file, { issuer, audiences, scheme, internalUrls });
+    warnings.push(...cautions);
+    const summary = changes.length > 0 ? `Wrote the scheme ${scheme} to ${file}:` : `${file} is up to date.`;
+    result({ ...facts, file, scheme, changes, warnings }, [summary, ...changes].join('\n  '));
+  }
   for (const url of internalUrls) note(`If the API reaches the issuer at ${url}, ${stack.internally(url)}.`);
   for (const warning of warnings) note(`Warning: ${warning}`);
 }
@@ -67,6 +77,7 @@ export function addConnect(program: Command): void {
     .description('print the lines that an API needs in order to accept tokens')
     .argument('<api>', 'the name or an audience of the API')
     .addOption(new Option('--stack <stack>', "the API's framework").choices(Object.keys(STACKS)))
-    .option('--scheme <name>', 'the ASP.NET Core authentication scheme (default: Bearer)')
+    .option('--appsettings-file <file>', 'write the ASP.NET Core settings into this file; implies --stack aspnet')
+    .option('--scheme <name>', 'the ASP.NET Core authentication scheme (default: Bearer)', parseScheme)
     .action((api: string, options: ConnectOptions, command: Command) => connect(api, options, invocationOf(command)));
 }

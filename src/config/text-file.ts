@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { IssuantError } from './errors.js';
 
 /**
@@ -8,10 +9,10 @@ export function decodeText(bytes: Uint8Array, name = 'The file'): string {
   const refusal = (cause: string): IssuantError =>
     new IssuantError('invalid_encoding', `${name} ${cause}. Save it as UTF-8.`);
 
-  const start = Buffer.from(bytes.subarray(0, 4)).toString('hex');
+  const start = startOf(bytes);
   if (start === 'fffe0000' || start === '0000feff') throw refusal('is encoded as UTF-32');
 
-  const encoding = encodingOf(bytes, start);
+  const encoding = encodingOf(bytes);
   let text: string;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
@@ -24,7 +25,25 @@ export function decodeText(bytes: Uint8Array, name = 'The file'): string {
   return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
 }
 
-function encodingOf(bytes: Uint8Array, start: string): 'utf-8' | 'utf-16le' | 'utf-16be' {
+/**
+ * The text of a file with its own line ends, and the way back to bytes in its encoding, with its byte-order mark.
+ * A legacy code page is read byte for byte, which keeps it whole as long as only ASCII is added.
+ */
+export function decodeForEditing(bytes: Buffer, name: string): { text: string; encode: (text: string) => Buffer } {
+  const encoding = encodingOf(bytes);
+  const legacy = encoding === 'utf-8' && !isUtf8(bytes) && !bytes.includes(0);
+  if (!legacy) decodeText(bytes, name);
+  const codec = legacy ? 'latin1' : encoding === 'utf-8' ? 'utf8' : 'utf16le';
+  const ordered = (buffer: Buffer): Buffer => (encoding === 'utf-16be' ? Buffer.from(buffer).swap16() : buffer);
+  const whole = ordered(bytes).toString(codec);
+  const mark = /^(\uFEFF|\xEF\xBB\xBF)*/.exec(whole)?.[0] ?? '';
+  return { text: whole.slice(mark.length), encode: (text) => ordered(Buffer.from(mark + text, codec)) };
+}
+
+const startOf = (bytes: Uint8Array): string => Buffer.from(bytes.subarray(0, 4)).toString('hex');
+
+function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  const start = startOf(bytes);
   if (start.startsWith('fffe')) return 'utf-16le';
   if (start.startsWith('feff')) return 'utf-16be';
   // UTF-8 text has no zero bytes. In UTF-16 every ASCII character has one, always on the same side.

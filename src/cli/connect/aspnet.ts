@@ -1,5 +1,12 @@
+import { InvalidArgumentError } from 'commander';
 import type { Api } from '../../config/model.js';
 import type { Connection, Stack } from './stack.js';
+
+/** Parses `--scheme`. In .NET's settings a colon would start a subsection. */
+export function parseScheme(name: string): string {
+  if (/^[^:\s\p{C}]([^:\p{C}]*[^:\s\p{C}])?$/u.test(name)) return name;
+  throw new InvalidArgumentError('It must be a name, such as Bearer, with no colon and no spaces around it.');
+}
 
 /** `AddJwtBearer()` reads these, and neither `Audience` nor the claim types. */
 function settingsOf({ issuer, api, scheme }: Connection): object {
