@@ -25,11 +25,18 @@ export function decodeText(bytes: Uint8Array, name = 'The file'): string {
   return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
 }
 
+export interface EditableText {
+  text: string;
+  /** It is in some legacy code page. */
+  legacy: boolean;
+  encode: (text: string) => Buffer;
+}
+
 /**
  * The text of a file with its own line ends, and the way back to bytes in its encoding, with its byte-order mark.
  * A legacy code page is read byte for byte, which keeps it whole as long as only ASCII is added.
  */
-export function decodeForEditing(bytes: Buffer, name: string): { text: string; encode: (text: string) => Buffer } {
+export function decodeForEditing(bytes: Buffer, name: string): EditableText {
   const encoding = encodingOf(bytes);
   const legacy = encoding === 'utf-8' && !isUtf8(bytes) && !bytes.includes(0);
   if (!legacy) decodeText(bytes, name);
@@ -37,7 +44,7 @@ export function decodeForEditing(bytes: Buffer, name: string): { text: string; e
   const ordered = (buffer: Buffer): Buffer => (encoding === 'utf-16be' ? Buffer.from(buffer).swap16() : buffer);
   const whole = ordered(bytes).toString(codec);
   const mark = /^(\uFEFF|\xEF\xBB\xBF)*/.exec(whole)?.[0] ?? '';
-  return { text: whole.slice(mark.length), encode: (text) => ordered(Buffer.from(mark + text, codec)) };
+  return { text: whole.slice(mark.length), legacy, encode: (text) => ordered(Buffer.from(mark + text, codec)) };
 }
 
 const startOf = (bytes: Uint8Array): string => Buffer.from(bytes.subarray(0, 4)).toString('hex');

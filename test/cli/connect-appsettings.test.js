@@ -134,6 +134,7 @@ test.each([
   ['{\n"Authentication": "none"}', ':2: Authentication must be an object'],
   [`{"${FLAT}:ValidIssuer": ["a"]}`, `:1: ${FLAT}:ValidIssuer must be a single value`],
   [`{"a":${'['.repeat(64)}`, ':1: the JSON is nested more than 64 deep'],
+  ['{"a": "\x95\x5cx"}', ':1: this is not valid JSON (invalid escape character). The file was not changed. Its legacy'],
   ['\xff\xfe\0\0{\0\0\0', ' is encoded as UTF-32'],
 ])('refuses %j and leaves it alone', async (content, message) => {
   const file = await fileOf(Buffer.from(content, 'latin1'));

@@ -1,4 +1,5 @@
-import { decodeForEditing } from '../../config/text-file.js';
+import { IssuantError } from '../../config/errors.js';
+import { decodeForEditing, type EditableText } from '../../config/text-file.js';
 import { rewriteFile } from './rewrite-file.js';
 import { SettingsDocument } from './settings-document.js';
 
@@ -20,6 +21,16 @@ export interface Outcome {
 
 const isHttp = (url: string): boolean => /^http:/i.test(url);
 const withoutSlash = (url: string): string => url.replace(/\/$/, '');
+
+function parse({ text, legacy }: EditableText, file: string): SettingsDocument {
+  try {
+    return new SettingsDocument(text, file);
+  } catch (error) {
+    if (!legacy || !(error instanceof IssuantError)) throw error;
+    // In Shift JIS and GBK the second byte of a character can be that of a backslash.
+    throw new IssuantError(error.code, `${error.message} Its legacy code page may be the cause: save it as UTF-8.`);
+  }
+}
 
 function configure(settings: SettingsDocument, wanted: BearerScheme): Outcome {
   const { scheme, issuer, audiences, internalUrls = [] } = wanted;
@@ -59,10 +70,10 @@ function configure(settings: SettingsDocument, wanted: BearerScheme): Outcome {
 export function writeAppSettings(file: string, wanted: BearerScheme): Outcome {
   let outcome: Outcome = { changes: [], cautions: [] };
   rewriteFile(file, (bytes) => {
-    const { text, encode } = decodeForEditing(bytes, file);
-    const settings = new SettingsDocument(text, file);
+    const content = decodeForEditing(bytes, file);
+    const settings = parse(content, file);
     outcome = configure(settings, wanted);
-    return encode(settings.text);
+    return content.encode(settings.text);
   });
   return outcome;
 }
