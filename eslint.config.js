@@ -29,7 +29,7 @@ function layer(folder, index) {
   return forbidImports(folder, bans);
 }
 
-const BROWSER_FILES = ['assets/**/*.js'];
+const BROWSER_FILES = ['assets/**/*.js', 'examples/spa/public/**/*.js'];
 
 export default defineConfig(
   globalIgnores(['dist', 'coverage', 'data', 'examples/**/bin', 'examples/**/obj']),

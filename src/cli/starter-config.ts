@@ -55,6 +55,7 @@ clients:
   shop: # a browser app, with authorization code and PKCE
     type: spa
     redirectUris: [http://localhost:5173/callback]
+    postLogoutRedirectUris: [http://localhost:5173/]
     scopes: [orders:read, orders:write]
 
 # Who may sign in. \`issuant hash\` makes a passwordHash to use in place of a password.

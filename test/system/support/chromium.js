@@ -28,7 +28,10 @@ export function launchChromium() {
   });
 }
 
-/** A tab with cookies of its own. `problems` collects uncaught errors and console errors, CSP violations among them. */
+/**
+ * A tab with cookies of its own or, given a context for `browser`, one that shares them with that context's other tabs.
+ * `problems` collects uncaught errors and console errors, CSP violations among them.
+ */
 export async function openTab(browser, options) {
   const page = await browser.newPage(options);
   page.setDefaultTimeout(WAIT_MS);
