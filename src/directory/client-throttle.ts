@@ -10,8 +10,11 @@ const PER_CLIENT_AND_ADDRESS: Rate = { count: 10, window: 60 };
 
 /** Client authentication with its limits. Each call rejects with a `LimitError` when one is reached. */
 export interface ClientThrottle {
-  /** Counts a wrong secret. For the right one it neither waits on the store nor writes to it. */
-  checkSecret(client: Client, secret: string, address: string): Promise<boolean>;
+  /**
+   * Counts a wrong secret once, however many readings it has. For the right one it neither waits on the store nor
+   * writes to it.
+   */
+  checkSecret(client: Client, readings: readonly string[], address: string): Promise<boolean>;
   /** Counts any other failure, such as an unknown client or a missing secret, in the same way. */
   countClientFailure(clientId: string, address: string): Promise<void>;
   /** Spends one request of the `rateLimit` of a client that has authenticated. */
@@ -48,10 +51,11 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
   }
 
   return {
-    async checkSecret(client, secret, address) {
+    async checkSecret(client, readings, address) {
       const budgets = failureBudgets(client.id, address);
       check(budgets);
-      const matches = await secretMatches(client, secret, networkOf(address));
+      let matches = false;
+      for (const secret of readings) matches ||= await secretMatches(client, secret, networkOf(address));
       // Checked again, as parallel guesses may have failed meanwhile, and the right one must not stand out among them.
       if (matches) check(budgets);
       else await spend(budgets);

@@ -1,5 +1,6 @@
 import type { Client as EngineClient, ClientMetadata, KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '../config/model.js';
+import { ClientRequest } from './client-request.js';
 import { errors, newClient, Provider, supplyClients } from './engine-internals.js';
 import { currentContext, exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
@@ -27,7 +28,8 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
 
   async function checkSecret(client: EngineClient, secret: string): Promise<boolean> {
     const ctx = currentContext();
-    if (!(await directory.checkSecret(ours(client), secret, exchangeOf(ctx).visit.address))) return false;
+    const readings = ctx.req instanceof ClientRequest ? ctx.req.secrets : [secret];
+    if (!(await directory.checkSecret(ours(client), readings, exchangeOf(ctx).visit.address))) return false;
     if (!originFits(ctx, client)) {
       ctx.remove('Access-Control-Allow-Origin');
       throw new errors.InvalidRequest('this origin is not among the origins of the client');

@@ -15,10 +15,12 @@ import type { Clock } from '../store/clock.js';
 import type { Store } from '../store/store.js';
 import { createAccessTokens } from '../tokens/access-tokens.js';
 import { createRefreshTokens } from '../tokens/refresh-tokens.js';
+import { readableRefusals } from './back-channel.js';
 import { belowIssuerPath } from './base-path.js';
 import { clientAddress } from './client-address.js';
 import { postedNavigation } from './posted-navigation.js';
 import { answerProblems } from './problems.js';
+import { protocolRequests } from './protocol-requests.js';
 import { requestBounds } from './request-bounds.js';
 import { requestLog } from './request-log.js';
 import { createWatchRoutes } from './watch/routes.js';
@@ -52,16 +54,14 @@ export function createApp({ config, store, keys, clock, log, limits, watch, read
   app.silent = true;
   app.use(requestLog(log, watch));
   app.use(clientAddress(config));
+  app.use(readableRefusals(directory));
   app.use(answerProblems(pages));
   app.use(requestBounds());
   app.use(belowIssuerPath(config.issuer));
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());
-  app.use(async (ctx) => {
-    await engine.handle(ctx.req, ctx.res, ctx.state);
-    ctx.respond = !ctx.res.writableEnded;
-  });
+  app.use(protocolRequests({ config, directory, engine }));
 
   const answer = app.callback();
   return (req, res) => void answer(req, res);

@@ -1,4 +1,5 @@
 import type { Middleware, ParameterizedContext } from 'koa';
+import { CredentialsError } from '../directory/client-credentials.js';
 import { LimitError } from '../directory/limit-error.js';
 import type { EnginePages, Visit } from '../oidc/contract.js';
 import { RequestBodyError } from '../pages/request-body.js';
@@ -36,6 +37,9 @@ export function answerProblems(pages: EnginePages): Middleware<Visit> {
       if (error instanceof RequestBodyError) {
         ctx.set('Connection', 'close');
         answer(ctx, { status: error.status, error: 'invalid_request', description: error.message });
+      } else if (error instanceof CredentialsError) {
+        ctx.state.refusal = { error: 'invalid_request', detail: error.message };
+        answer(ctx, { status: 400, error: 'invalid_request', description: error.message });
       } else if (error instanceof LimitError) {
         ctx.state.refusal = { error: error.code, detail: error.message };
         ctx.set({ 'Retry-After': String(error.retryAfter), 'Access-Control-Expose-Headers': 'Retry-After' });

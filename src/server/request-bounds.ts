@@ -15,7 +15,7 @@ export const LISTENER_BOUNDS = {
 };
 
 const MAX_URL_LENGTH = 8 * 1024;
-const MAX_BODY_BYTES = 48 * 1024;
+export const MAX_BODY_BYTES = 48 * 1024;
 const MAX_PARAMETERS = 100;
 const MAX_VALUE_LENGTH = 16 * 1024;
 /** These are kept in the store until the sign-in or logout ends. */
@@ -30,16 +30,14 @@ export function requestBounds(): Middleware {
     if (ctx.originalUrl.length > MAX_URL_LENGTH) {
       throw new RequestBodyError(414, `The URL is longer than ${MAX_URL_LENGTH} characters.`);
     }
-    checkParameters(ctx.querystring);
+    checkParameters(new URLSearchParams(ctx.querystring));
     const body = await peekBody(ctx.req);
-    if (body && ctx.is('urlencoded')) checkParameters(body.toString());
+    if (body && ctx.is('urlencoded')) checkParameters(new URLSearchParams(body.toString()));
     await next();
   };
 }
 
-function checkParameters(encoded: string): void {
-  if (encoded === '') return;
-  const parameters = new URLSearchParams(encoded);
+export function checkParameters(parameters: URLSearchParams): void {
   if (parameters.size > MAX_PARAMETERS) {
     throw new RequestBodyError(400, `The request has more than ${MAX_PARAMETERS} parameters.`);
   }

@@ -12,8 +12,19 @@ export function apisOf(config: Config, client: Client): Api[] {
   return [...config.apis.values()].filter((api) => api.scopes.some((scope) => client.scopes.includes(scope)));
 }
 
+/** A URL as libraries rewrite it: they lower the case of its host, and add or drop a final slash or a default port. */
+function plainUrl(text: string): string {
+  return /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text).href.replace(/\/$/, '') : text;
+}
+
+/** By name or audience. Another spelling of a URL counts where it fits one API only. */
 export function findApi(config: Config, target: string): Api | undefined {
-  return config.apis.get(target) ?? [...config.apis.values()].find((api) => api.audiences.includes(target));
+  const apis = [...config.apis.values()];
+  const exact = config.apis.get(target) ?? apis.find((api) => api.audiences.includes(target));
+  if (exact) return exact;
+  const plain = plainUrl(target);
+  const alike = apis.filter((api) => api.audiences.some((audience) => plainUrl(audience) === plain));
+  return alike.length === 1 ? alike[0] : undefined;
 }
 
 /** An API that does not exist and one that is out of reach are refused alike. */

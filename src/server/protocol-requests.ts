@@ -1,0 +1,60 @@
+import type { Middleware, ParameterizedContext } from 'koa';
+import type { Config } from '../config/model.js';
+import { chooseCredentials, readCredentials } from '../directory/client-credentials.js';
+import type { Directory } from '../directory/directory.js';
+import { ClientRequest } from '../oidc/client-request.js';
+import type { Engine, Visit } from '../oidc/contract.js';
+import { ROUTES } from '../oidc/routes.js';
+import { readBody, RequestBodyError } from '../pages/request-body.js';
+import { bodyParameters } from './body-parameters.js';
+import { checkParameters, MAX_BODY_BYTES } from './request-bounds.js';
+import { parameterTidier } from './tidy-parameters.js';
+
+const CLIENT_PATHS: readonly string[] = Object.values(ROUTES).filter((path) => path.startsWith('/oauth/'));
+const NAVIGATION_PATHS: readonly string[] = [ROUTES.authorization, ROUTES.end_session];
+
+const SECRETS = ['client_secret', 'client_assertion', 'password', 'code', 'code_verifier', 'refresh_token', 'token'];
+/** To overlook one of these in the query would give another token than was meant, or a puzzling error. */
+const MEANINGFUL = ['grant_type', 'client_id', 'scope', 'resource', 'audience', 'redirect_uri', 'username'];
+
+interface Parts {
+  config: Config;
+  directory: Directory;
+  engine: Engine;
+}
+
+/** Hands the engine each request in the standard spelling, whichever of the ordinary ones it came in. */
+export function protocolRequests({ config, directory, engine }: Parts): Middleware<Visit> {
+  const tidy = parameterTidier(config);
+
+  async function clientRequest(ctx: ParameterizedContext<Visit>): Promise<ClientRequest> {
+    const sent = bodyParameters(ctx.headers, await readBody(ctx.req, MAX_BODY_BYTES));
+    checkParameters(sent);
+    const parameters = tidy(sent);
+    refuseMisplaced(tidy(new URLSearchParams(ctx.querystring)), parameters);
+    const readings = readCredentials(ctx.headers.authorization, parameters);
+    return new ClientRequest(ctx.req, parameters, await chooseCredentials(readings, (id) => directory.findClient(id)));
+  }
+
+  return async (ctx) => {
+    const isFromClient = CLIENT_PATHS.includes(ctx.path) && ctx.method !== 'OPTIONS';
+    if (isFromClient && ctx.method !== 'POST') {
+      ctx.status = 405;
+      ctx.set({ Allow: 'POST, OPTIONS', 'Cache-Control': 'no-store' });
+      ctx.body = { error: 'invalid_request', error_description: 'Send a POST, with the parameters in its body.' };
+      return;
+    }
+    if (NAVIGATION_PATHS.includes(ctx.path)) ctx.querystring = tidy(new URLSearchParams(ctx.querystring)).toString();
+    await engine.handle(isFromClient ? await clientRequest(ctx) : ctx.req, ctx.res, ctx.state);
+    ctx.respond = !ctx.res.writableEnded;
+  };
+}
+
+/** RFC 6749 §2.3.1: a URL ends up in logs, so it must hold no credentials. */
+function refuseMisplaced(query: URLSearchParams, body: URLSearchParams): void {
+  for (const [name, value] of query) {
+    if (SECRETS.includes(name) || (MEANINGFUL.includes(name) && !body.getAll(name).includes(value))) {
+      throw new RequestBodyError(400, `The parameter ${name} belongs in the body, not in the URL.`);
+    }
+  }
+}
