@@ -2,13 +2,15 @@ using System.Security.Claims;
 
 var builder = WebApplication.CreateBuilder(args);
 
-// The authority and the audience are in appsettings.json. The keys come from the authority.
-builder.Services.AddAuthentication().AddJwtBearer();
+// Each scheme's authority and audience are in appsettings.json. The keys come from the authority.
+builder.Services.AddAuthentication("Bearer").AddJwtBearer().AddJwtBearer("Partner");
 builder.Services.AddAuthorizationBuilder()
     .AddPolicy("reader", policy => policy.RequireAssertion(context => HasScope(context.User, "orders:read")))
     .AddPolicy("writer", policy => policy
         .RequireRole("admin")
         .RequireAssertion(context => HasScope(context.User, "orders:write")))
+    .AddPolicy("tenant", policy => policy.RequireClaim("tenant-id", "42"))
+    .AddPolicy("partner", policy => policy.AddAuthenticationSchemes("Partner").RequireAuthenticatedUser())
     // RequireClaim compares whole values, so this policy needs `profile: aspnet`, where `scope` is an array.
     .AddPolicy("exporter", policy => policy.RequireClaim("scope", "orders:read"));
 
@@ -25,6 +27,8 @@ app.MapGet("/me", (ClaimsPrincipal user) => new
 app.MapGet("/orders", () => orders).RequireAuthorization("reader");
 app.MapGet("/orders/export", () => string.Join('\n', orders.Select(order => $"{order.Id},{order.Item}")))
     .RequireAuthorization("exporter");
+app.MapGet("/tenants/42/orders", () => orders).RequireAuthorization("tenant");
+app.MapGet("/catalog", () => orders.Select(order => order.Item)).RequireAuthorization("partner");
 app.MapPost("/orders/{id:int}/approve", (int id) =>
     orders.Any(order => order.Id == id) ? Results.Ok(new { Approved = id }) : Results.NotFound())
     .RequireAuthorization("writer");

@@ -39,7 +39,8 @@ async function stop(child) {
 
 /**
  * Builds an ASP.NET Core project into a temp folder, leaving no build server behind. `start(settings)` runs it on a
- * free loopback port and resolves to its URL; `close()` stops all that were started and removes the folder.
+ * loopback port and resolves to its URL; `close()` stops all that were started and removes the folder. The options of
+ * `start` are `port`, by default a free one, and `contentRoot`, a folder with another appsettings.json.
  */
 export async function buildDotnetApp(projectFile) {
   const directory = await mkdtemp(join(tmpdir(), 'issuant-dotnet-'));
@@ -51,10 +52,11 @@ export async function buildDotnetApp(projectFile) {
     await rm(directory, { recursive: true, force: true });
   }
 
-  function start(settings = {}) {
-    const env = { ...process.env, ...QUIET, ...Object.fromEntries(variablesOf(settings)) };
-    const assembly = `${basename(projectFile, '.csproj')}.dll`;
-    const child = spawn('dotnet', [assembly, '--urls', 'http://127.0.0.1:0'], { cwd: output, env });
+  function start(settings = {}, { port = 0, contentRoot = output } = {}) {
+    // ASP.NET Core keeps the keys of its cookies in the home folder.
+    const env = { ...process.env, ...QUIET, HOME: directory, ...Object.fromEntries(variablesOf(settings)) };
+    const assembly = join(output, `${basename(projectFile, '.csproj')}.dll`);
+    const child = spawn('dotnet', [assembly, '--urls', `http://127.0.0.1:${port}`], { cwd: contentRoot, env });
     children.push(child);
     return listeningUrl(child);
   }
