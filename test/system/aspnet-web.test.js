@@ -85,6 +85,15 @@ test("signing out ends the app's session and the issuer's", async () => {
   expect(await page.getByLabel('Username or email').isVisible()).toBe(true);
 });
 
+test('a sign-out form without its antiforgery token is refused', async () => {
+  const response = await fetch(`${appUrl}/sign-out`, {
+    method: 'POST',
+    body: new URLSearchParams(),
+    redirect: 'manual',
+  });
+  expect(response.status).toBe(400);
+});
+
 test('with the wrong secret, the app is refused before any user is sent to sign in', async () => {
   const url = await app.start(settingsWith('another secret altogether'));
   const response = await fetch(`${url}/profile`, { redirect: 'manual' });
