@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { distinct, flag, text, textList } from './fields.js';
-import type { Api } from './model.js';
+import type { Api, Client } from './model.js';
 import { checkPolicy, policySchema } from './policies.js';
 import { below, shown, type Problems, type Report } from './problems.js';
 import { nameFault } from './references.js';
@@ -103,4 +103,13 @@ export function sharedScopeWarnings(apis: Iterable<Api>): string[] {
     .map(
       ([scope, names]) => `The APIs ${names.join(' and ')} share the scope ${scope}: a client with it reaches each.`,
     );
+}
+
+/** Not errors, since an id may name a client that is kept in the store. */
+export function introspectorWarnings(apis: Iterable<Api>, clients: Map<string, Client>): string[] {
+  return [...apis].flatMap(({ name, introspectors }) =>
+    introspectors
+      .filter((id) => !['machine', 'web'].includes(clients.get(id)?.type ?? ''))
+      .map((id) => `The API ${name} lists the introspector ${id}, which is no declared machine or web client.`),
+  );
 }

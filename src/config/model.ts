@@ -62,6 +62,7 @@ export interface Client {
   backchannelLogoutUri?: string;
   origins: string[];
   thirdParty: boolean;
+  disabled: boolean;
   /** Always true for `spa` and `native`. */
   requirePkce: boolean;
   /** The issuer's lifetimes with the client's own laid over them. A session belongs to no one client. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { resolveApis, sharedScopeWarnings } from './apis.js';
+import { resolveApis, sharedScopeWarnings, introspectorWarnings } from './apis.js';
 import { resolveClient } from './clients.js';
 import { distinct } from './fields.js';
 import { urlBelow } from './issuer-url.js';
@@ -79,7 +79,7 @@ function tryItClient(issuer: string, apis: Api[], lifetimes: Lifetimes): Client 
   return { ...client, builtIn: true };
 }
 
-function warningsAbout({ development, apis, users }: Omit<Config, 'warnings'>): string[] {
+function warningsAbout({ development, apis, clients, users }: Omit<Config, 'warnings'>): string[] {
   const lockedOut = [...users.values()].filter((user) => !(user.disabled || user.password || user.passwordHash));
   return [
     ...(development
@@ -88,6 +88,7 @@ function warningsAbout({ development, apis, users }: Omit<Config, 'warnings'>): 
         ]
       : []),
     ...sharedScopeWarnings(apis.values()),
+    ...introspectorWarnings(apis.values(), clients),
     ...lockedOut.map((user) => `The user ${user.username} has no password or passwordHash, and cannot sign in.`),
   ];
 }

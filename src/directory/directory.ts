@@ -12,6 +12,7 @@ export type PasswordCheck = { result: 'ok'; user: User } | (Exclude<Attempt, { r
 
 /** Who exists, and whether they are who they claim to be. */
 export interface Directory extends ClientThrottle {
+  /** Undefined for a disabled client too. */
   findClient(id: string): Promise<Client | undefined>;
   /** Whether any client may call from this browser origin. */
   knowsOrigin(origin: string): Promise<boolean>;
@@ -37,7 +38,10 @@ export function createDirectory(config: Config, keys: KeySet, limits: Limits): D
 
   const directory: Directory = {
     ...createClientThrottle(config, keys, limits),
-    findClient: (id) => Promise.resolve(config.clients.get(id)),
+    findClient(id) {
+      const client = config.clients.get(id);
+      return Promise.resolve(client?.disabled ? undefined : client);
+    },
     knowsOrigin: (origin) => Promise.resolve(origins.has(origin)),
 
     findActiveUser(id) {

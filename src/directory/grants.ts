@@ -21,6 +21,8 @@ export interface Grant {
   stamp: string;
   clientId: string;
   scopes: string[];
+  /** Asked for and not given. A refresh may ask for them again, as many clients repeat their first request. */
+  leftOut?: string[];
   /** The names of the APIs that the sign-in covers. */
   apis: string[];
   /** The API that tokens are for unless the client names another. */
@@ -28,6 +30,8 @@ export interface Grant {
   /** Seconds since the epoch, as is `authTime`. */
   createdAt: number;
   authTime?: number;
+  /** The session's id towards this client, for back-channel logout. */
+  sid?: string;
   refresh?: RefreshFamily;
 }
 

@@ -1,6 +1,7 @@
 import type { Adapter, AdapterFactory } from 'oidc-provider';
 import { accessTokenAdapter, grantAdapter, refreshTokenAdapter } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
+import { pushedRequestAdapter } from './pushed-requests.js';
 import { codeAdapter, sealedAdapter, sessionAdapter } from './record-adapters.js';
 
 /** The engine's storage, by model. An operation that is not listed fails, so that a new use of it cannot go unseen. */
@@ -11,6 +12,9 @@ export function adapterFactory(parts: EngineParts): AdapterFactory {
     AuthorizationCode: codeAdapter(parts),
     Grant: grantAdapter(parts),
     RefreshToken: refreshTokenAdapter(parts),
+    PushedAuthorizationRequest: pushedRequestAdapter(parts),
+    // Asked only by introspection and revocation, which token-queries.ts answers.
+    ClientCredentials: { find: () => Promise.resolve(undefined) },
     AccessToken: accessTokenAdapter(parts),
   };
 

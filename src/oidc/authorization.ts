@@ -1,10 +1,8 @@
 import type { Configuration, Grant as EngineGrant, KoaContextWithOIDC } from 'oidc-provider';
-import { newGrantId } from '../directory/grants.js';
 import { epochSeconds } from '../store/clock.js';
 import type { Ask } from '../tokens/access.js';
-import { namesOf } from '../tokens/api-choice.js';
 import { listed } from '../tokens/refusal.js';
-import { narrowToUser, planSignIn, type SignInPlan } from '../tokens/sign-in-plan.js';
+import { grantFor, narrowToUser, planSignIn, type SignInPlan } from '../tokens/sign-in-plan.js';
 import { askOf, decided } from './ask.js';
 import type { ClientPairs } from './clients.js';
 import { exchangeOf, present, sessionStamp } from './exchange.js';
@@ -27,7 +25,6 @@ export function authorizationSettings(
     return plan;
   }
 
-  // Each sign-in gets a grant of its own, so that revoking one family of refresh tokens leaves the others alone.
   function draftGrant(ctx: KoaContextWithOIDC): EngineGrant {
     const exchange = exchangeOf(ctx);
     const client = clients.ours(ctx.oidc.client);
@@ -37,24 +34,27 @@ export function authorizationSettings(
       const scopes = listed(plan.leftOut.slice(0, 20));
       exchange.visit.log.info({ client: client.id, user: user.id, scopes }, 'scopes left out of a sign-in');
     }
-    exchange.grant = {
-      id: newGrantId(),
-      userId: user.id,
-      stamp: present(sessionStamp(ctx), 'stamp'),
-      clientId: client.id,
-      scopes: plan.scopes,
-      apis: namesOf(plan.apis),
-      defaultApi: plan.defaultApi?.name,
-      createdAt: epochSeconds(clock),
-      authTime: ctx.oidc.session?.loginTs,
-    };
+    const session = present(ctx.oidc.session, 'session');
+    session.ensureClientContainer(client.id);
+    exchange.grant = grantFor(
+      plan,
+      { client, user },
+      {
+        stamp: present(sessionStamp(ctx), 'stamp'),
+        createdAt: epochSeconds(clock),
+        authTime: session.loginTs,
+        sid: client.backchannelLogoutUri ? session.sidFor(client.id) : undefined,
+      },
+    );
     return new ctx.oidc.provider.Grant(grantPayload(exchange.grant));
   }
 
   return {
     extraParams: {
       [ASK_PARAM](ctx) {
-        present(ctx.oidc.params, 'parameters')[ASK_PARAM] = JSON.stringify(askOf(ctx));
+        // A pushed request has been here already, and the engine has put back its parameters.
+        const isPushed = ctx.oidc.entities.PushedAuthorizationRequest !== undefined;
+        if (!isPushed) present(ctx.oidc.params, 'parameters')[ASK_PARAM] = JSON.stringify(askOf(ctx));
         planOf(ctx);
       },
     },

@@ -1,4 +1,6 @@
 import { basePathOf } from '../config/issuer-url.js';
+import { createTokenStatus } from '../tokens/token-status.js';
+import { superviseBackchannelLogout } from './backchannel-logout.js';
 import { pairClients } from './clients.js';
 import type { Engine } from './contract.js';
 import { passClaimsThrough, pinPublicAddress, Provider } from './engine-internals.js';
@@ -8,11 +10,14 @@ import { reportFailures } from './failures.js';
 import { findInteraction } from './interactions.js';
 import { advertiseInternalUrls } from './internal-urls.js';
 import type { EngineParts } from './parts.js';
+import { addPasswordGrant } from './password-grant.js';
 import { responseHeaders } from './response-headers.js';
 import { engineSettings } from './settings.js';
 import { tokenIssuing } from './token-issuing.js';
+import { answerTokenQueries } from './token-queries.js';
 
-export function createEngine(parts: EngineParts): Engine {
+export function createEngine(given: Omit<EngineParts, 'tokenStatus'>): Engine {
+  const parts = { ...given, tokenStatus: createTokenStatus(given) };
   const { issuer } = parts.config;
   const clients = pairClients(parts);
   const issuing = tokenIssuing(parts, clients);
@@ -24,8 +29,11 @@ export function createEngine(parts: EngineParts): Engine {
   issuing.supplyTo(provider);
   reportEvents(provider);
   reportFailures(provider);
+  superviseBackchannelLogout(provider);
   provider.use(responseHeaders(parts));
   provider.use(advertiseInternalUrls(parts.config));
+  answerTokenQueries(provider, parts, clients);
+  addPasswordGrant(provider, parts, clients);
   const answer = provider.callback();
 
   return {

@@ -38,6 +38,7 @@ export function grantAdapter(parts: EngineParts): Operations {
 export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations {
   return {
     async find(token) {
+      if (currentContext().oidc.route !== 'token') return undefined;
       const presented = await refreshTokens.find(token);
       if (!presented) return undefined;
       const { grant, family, standing } = presented;
@@ -47,7 +48,8 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
         grantId: grant.id,
         accountId: grant.userId,
         clientId: grant.clientId,
-        scope: grant.scopes.join(' '),
+        scope: [...grant.scopes, ...(grant.leftOut ?? [])].join(' '),
+        sid: grant.sid,
         authTime: grant.authTime,
         exp: Math.ceil(family.expiresAt / 1000),
         consumed: standing === 'replayed',
@@ -60,11 +62,12 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
   };
 }
 
-export function accessTokenAdapter({ accessTokens }: EngineParts): Operations {
+export function accessTokenAdapter({ tokenStatus }: EngineParts): Operations {
   return {
     async find(token) {
-      const claims = await accessTokens.read(token);
+      const { claims, grant } = (await tokenStatus.active(token)) ?? {};
       if (!claims) return undefined;
+      exchangeOf(currentContext()).grant = grant;
       // With no `aud`, since userinfo refuses a token that has one.
       const { jti, iat, exp, sub: accountId, client_id: clientId, grant_id: grantId } = claims;
       return { jti, iat, exp, accountId, clientId, grantId, scope: scopesOf(claims).join(' ') };

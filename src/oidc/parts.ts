@@ -8,6 +8,7 @@ import type { Clock } from '../store/clock.js';
 import type { Store } from '../store/store.js';
 import type { AccessTokens } from '../tokens/access-tokens.js';
 import type { RefreshTokens } from '../tokens/refresh-tokens.js';
+import type { TokenStatus } from '../tokens/token-status.js';
 import type { EnginePages } from './contract.js';
 
 /** What an engine is built from. For new config or keys, build a new engine. */
@@ -22,5 +23,6 @@ export interface EngineParts {
   consents: Consents;
   accessTokens: AccessTokens;
   refreshTokens: RefreshTokens;
+  tokenStatus: TokenStatus;
   pages: EnginePages;
 }

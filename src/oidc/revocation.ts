@@ -1,14 +1,14 @@
-import type { Audit } from '../store/audit.js';
+import type { Audit, RevocationEvent } from '../store/audit.js';
 import type { EngineParts } from './parts.js';
 
 const ATTEMPTS = 3;
 
-/** Deletes the grant of a code or refresh token that came twice. Of parallel replays, the one that deletes it reports. */
+/** Deletes a grant. Of parallel calls, the one that deletes it reports. */
 export async function revokeReplayed(
   { store, grants }: Pick<EngineParts, 'store' | 'grants'>,
   audit: Audit,
   grantId: string,
-  reason: 'refresh_replayed' | 'code_replayed',
+  reason: RevocationEvent['reason'],
 ): Promise<void> {
   for (let attempt = 1; ; attempt += 1) {
     const seen = await grants.get(grantId);

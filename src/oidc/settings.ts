@@ -7,6 +7,7 @@ import { adapterFactory } from './adapter.js';
 import { authorizationSettings } from './authorization.js';
 import type { ClientPairs } from './clients.js';
 import { exchangeOf } from './exchange.js';
+import { outboundFetch } from './outbound.js';
 import { logoutSettings, renderError } from './page-hooks.js';
 import type { EngineParts } from './parts.js';
 import { prompts } from './prompts.js';
@@ -27,6 +28,7 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     findAccount: accountFinder(parts),
     renderError: renderError(parts),
     routes: ROUTES,
+    fetch: outboundFetch(config),
     jwks: { keys: engineKeys(keys) },
     enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
     responseTypes: ['code'],
@@ -43,7 +45,10 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
       rpInitiatedLogout: logoutSettings(parts),
       devInteractions: { enabled: false },
       dPoP: { enabled: false },
-      pushedAuthorizationRequests: { enabled: false },
+      introspection: { enabled: true },
+      revocation: { enabled: true },
+      backchannelLogout: { enabled: true },
+      pushedAuthorizationRequests: { enabled: true },
       resourceIndicators: { enabled: false },
     },
 

@@ -1,7 +1,13 @@
 // Values here are ids and words of our own. Nothing that a caller typed goes into an event unless it was found to exist.
 
 /** The grant types that events and metrics name. Any other is `unknown`. */
-export const GRANT_LABELS = ['client_credentials', 'authorization_code', 'refresh_token', 'unknown'] as const;
+export const GRANT_LABELS = [
+  'client_credentials',
+  'authorization_code',
+  'refresh_token',
+  'password',
+  'unknown',
+] as const;
 
 export interface SignInEvent {
   event: 'sign_in';
@@ -25,7 +31,8 @@ export interface TokenEvent {
 
 export interface RevocationEvent {
   event: 'revocation';
-  reason: 'refresh_replayed' | 'code_replayed' | 'signed_out';
+  reason: 'refresh_replayed' | 'code_replayed' | 'signed_out' | 'asked_by_client';
+  tokenId?: string;
   client?: string;
   user?: string;
   grantId?: string;

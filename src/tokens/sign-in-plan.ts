@@ -1,5 +1,6 @@
 import type { Api, Client, Config, User } from '../config/model.js';
 import { OPENID_SCOPES } from '../config/reserved.js';
+import { newGrantId, type Grant } from '../directory/grants.js';
 import type { Ask } from './access.js';
 import { apisOf, namedApis, namesOf, refuseScopesOutside, scopesOn } from './api-choice.js';
 import { scopesOpenTo } from './permissions.js';
@@ -50,5 +51,23 @@ export function narrowToUser(config: Config, plan: SignInPlan, user: User): Sign
     ...plan,
     scopes: plan.scopes.filter((scope) => open.includes(scope)),
     leftOut: [...plan.leftOut, ...plan.scopes.filter((scope) => !open.includes(scope))],
+  };
+}
+
+/** Each sign-in gets a grant of its own, so that revoking one family of refresh tokens leaves the others alone. */
+export function grantFor(
+  plan: SignInPlan,
+  { client, user }: { client: Client; user: User },
+  signedIn: Pick<Grant, 'stamp' | 'createdAt' | 'authTime' | 'sid'>,
+): Grant {
+  return {
+    ...signedIn,
+    id: newGrantId(),
+    userId: user.id,
+    clientId: client.id,
+    scopes: plan.scopes,
+    leftOut: plan.leftOut.length > 0 ? plan.leftOut : undefined,
+    apis: namesOf(plan.apis),
+    defaultApi: plan.defaultApi?.name,
   };
 }

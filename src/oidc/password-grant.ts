@@ -1,0 +1,70 @@
+import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
+import type { Client, User } from '../config/model.js';
+import { createStoreGrowth } from '../directory/store-growth.js';
+import { LimitError } from '../directory/limit-error.js';
+import { epochSeconds } from '../store/clock.js';
+import { identityClaims } from '../tokens/claims.js';
+import { grantFor, narrowToUser, planSignIn } from '../tokens/sign-in-plan.js';
+import { userAccess } from '../tokens/user-access.js';
+import { askOf, decided } from './ask.js';
+import type { ClientPairs } from './clients.js';
+import { errors } from './engine-internals.js';
+import { exchangeOf } from './exchange.js';
+import type { EngineParts } from './parts.js';
+
+async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, client: Client): Promise<User> {
+  const { username, password } = ctx.oidc.params ?? {};
+  if (typeof username !== 'string' || typeof password !== 'string') {
+    throw new errors.InvalidRequest('the password grant needs username and password');
+  }
+  const { audit, address } = exchangeOf(ctx).visit;
+  const check = await directory.checkPassword(username, password, address);
+  const user = check.result === 'ok' ? check.user.id : check.userId;
+  audit({ event: 'sign_in', result: check.result, client: client.id, user });
+  if (check.result === 'ok') return check.user;
+  if (check.result === 'throttled') throw new LimitError(429, 'too many failed sign-ins', check.retryAfter * 1000);
+  throw new errors.CustomOIDCProviderError('invalid_grant', 'wrong username or password');
+}
+
+/** RFC 6749 §4.3, as a way out of a hand-made login endpoint. It is a sign-in like any other, without the page. */
+export function addPasswordGrant(provider: Provider, parts: EngineParts, clients: ClientPairs): void {
+  const { config, keys, limits, store, directory, grants, accessTokens, refreshTokens, clock } = parts;
+  const growth = createStoreGrowth(config, keys, limits);
+
+  async function handle(ctx: KoaContextWithOIDC): Promise<void> {
+    const client = clients.ours(ctx.oidc.client);
+    const ask = askOf(ctx);
+    const plan = decided(() => planSignIn(config, client, ask));
+    const user = await signIn(parts, ctx, client);
+    const now = epochSeconds(clock);
+    const signedIn = { stamp: directory.stampOf(user), createdAt: now, authTime: now };
+    const grant = grantFor(narrowToUser(config, plan, user), { client, user }, signedIn);
+    const access = decided(() => userAccess(config, { client, user, grant }, { ...ask, scopes: [] }));
+
+    await growth.admitCode(user.id);
+    const token = await accessTokens.mint(access);
+    await store.commit([grants.creation(grant, clock() + token.expiresIn * 1000)]);
+    const identity = { ...identityClaims(user, grant.scopes), auth_time: now };
+    Object.assign(exchangeOf(ctx), { grant, access, tokenId: token.id });
+    ctx.body = {
+      access_token: token.value,
+      token_type: 'Bearer',
+      expires_in: token.expiresIn,
+      scope: access.scopes.join(' '),
+      refresh_token: grant.scopes.includes('offline_access') ? await refreshTokens.start(grant.id, client) : undefined,
+      id_token: grant.scopes.includes('openid')
+        ? await new provider.IdToken(identity, { ctx }).issue({ use: 'idtoken' })
+        : undefined,
+    };
+  }
+  provider.registerGrantType('password', handle, ['username', 'password', 'scope']);
+
+  if ([...config.clients.values()].some((client) => client.grants.includes('password'))) return;
+  // RFC 9700 §2.4 warns against this grant, so it is advertised only where a declared client has it.
+  provider.use(async (ctx, next) => {
+    await next();
+    const body: unknown = ctx.body;
+    if (typeof body !== 'object' || !body || !('grant_types_supported' in body)) return;
+    body.grant_types_supported = [body.grant_types_supported].flat().filter((name) => name !== 'password');
+  });
+}
