@@ -5,6 +5,7 @@ import { backchannelLogoutSuite } from './suites/backchannel-logout.js';
 import { basicSuite } from './suites/basic.js';
 import { configSuite } from './suites/config.js';
 import { outboundSuite } from './suites/outbound.js';
+import { pushedRequestSuite } from './suites/pushed-requests.js';
 import { rpInitiatedLogoutSuite } from './suites/rp-initiated-logout.js';
 
 describe('an issuer on https', () => {
@@ -12,6 +13,7 @@ describe('an issuer on https', () => {
   describe('Basic OP', () => basicSuite(parties));
   describe('Config OP', () => configSuite(parties));
   describe('RP-Initiated Logout', () => rpInitiatedLogoutSuite(parties));
+  describe('pushed authorization requests', () => pushedRequestSuite(parties));
 });
 
 describe('back-channel logout', backchannelLogoutSuite);

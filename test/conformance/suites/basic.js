@@ -89,7 +89,8 @@ export function basicSuite(parties) {
     [{ max_age: '0' }, MINUTE],
   ])('a minute after a sign-in, %j moves auth_time by %i seconds', async (parameters, moved) => {
     const browser = createBrowser(parties.issuer);
-    const authTime = async (more) => (await clients.portal.signIn(ada, { ...OPENID, ...more }, browser)).claims().auth_time;
+    const authTime = async (more) =>
+      (await clients.portal.signIn(ada, { ...OPENID, ...more }, browser)).claims().auth_time;
     moveClock(0);
     const first = await authTime({ max_age: '15000' });
     moveClock(MINUTE);
