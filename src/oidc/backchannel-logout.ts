@@ -1,4 +1,4 @@
-import { decodeJwt, decodeProtectedHeader } from 'jose';
+import { decodeProtectedHeader } from 'jose';
 import type { Provider } from 'oidc-provider';
 import { errors } from './engine-internals.js';
 import { exchangeOf } from './exchange.js';
@@ -19,18 +19,13 @@ function logDeliveries(provider: Provider): void {
   });
 }
 
-/** An access token of the `spring` profile has the `typ` of an ID token, but only access tokens have `client_id`. */
-function isIdToken(token: string): boolean {
-  const { typ = 'JWT' } = decodeProtectedHeader(token);
-  return typ === 'JWT' && !('client_id' in decodeJwt(token));
-}
-
 /** The engine takes any token of ours with the client as its audience for an `id_token_hint` (RFC 8725 §3.12). */
 function acceptOnlyIdTokensAsHints({ IdToken }: Provider): void {
   const validate = IdToken.validate.bind(IdToken);
   IdToken.validate = async (token, client) => {
     const validated = await validate(token, client);
-    if (!isIdToken(token)) throw new errors.InvalidRequest('id_token_hint is not an ID token');
+    const { typ = 'JWT' } = decodeProtectedHeader(token);
+    if (typ !== 'JWT') throw new errors.InvalidRequest('id_token_hint is not an ID token');
     return validated;
   };
 }

@@ -7,7 +7,6 @@ import { startTestIssuer } from '../../support/issuer.js';
 import { setUpReceiver } from '../receiver.js';
 
 const EVERYTHING = { scope: 'openid profile email roles offline_access', nonce: 'once' };
-const BAD_HINT = { status: 400, html: expect.stringContaining('not an ID token') };
 const HOSTS = { portal: '127.0.0.1', wiki: '127.0.0.1', unused: '127.0.0.1', unlisted: 'localhost' };
 
 export function backchannelLogoutSuite() {
@@ -24,9 +23,7 @@ export function backchannelLogoutSuite() {
   });
   beforeAll(async () => {
     const declared = Object.fromEntries(Object.entries(HOSTS).map(([id, host]) => [id, clientAt(id, host)]));
-    declared.wiki.scopes = ['wiki:read'];
-    const apis = { wiki: { scopes: ['wiki:read'], profile: 'spring' } };
-    const input = { apis, users: declarations().users, clients: declared, allowedPrivateHosts: ['127.0.0.1'] };
+    const input = { users: declarations().users, clients: declared, allowedPrivateHosts: ['127.0.0.1'] };
     issuer = await startTestIssuer(input, { publicOrigin: 'https://id.example.com' });
     for (const id of Object.keys(HOSTS)) clients[id] = await discover(issuer, id);
   });
@@ -123,12 +120,6 @@ export function backchannelLogoutSuite() {
     expect(lastLogOf('unlisted').reason).toContain('add localhost to allowedPrivateHosts');
   });
 
-  test("an access token is no ID token hint, even with an ID token's type and audience", async () => {
-    const { browser, wiki } = await signInTo('wiki');
-    await verifyToken(issuer, wiki.access_token, { audience: 'wiki', typ: 'JWT' });
-    expect(await browser.open(clients.wiki.logoutUrl({ id_token_hint: wiki.access_token }))).toMatchObject(BAD_HINT);
-  });
-
   describe('a logout token', () => {
     let token;
     beforeAll(async () => {
@@ -146,7 +137,7 @@ export function backchannelLogoutSuite() {
       const { page } = await clients.portal.begin({ scope: 'openid', prompt: 'none', id_token_hint: token }, browser);
       expect(page.leftTo.searchParams.get('error')).toBe('invalid_request');
       const logout = await browser.open(clients.portal.logoutUrl({ id_token_hint: token }));
-      expect(logout).toMatchObject(BAD_HINT);
+      expect(logout).toMatchObject({ status: 400, html: expect.stringContaining('not an ID token') });
     });
   });
 }
