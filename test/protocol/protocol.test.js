@@ -14,6 +14,7 @@ import { refreshSuite } from './suites/refresh.js';
 import { restartSuite } from './suites/restart.js';
 import { secrecySuite } from './suites/secrecy.js';
 import { sessionSuite } from './suites/sessions.js';
+import { tokenQuerySuite } from './suites/token-queries.js';
 import { userinfoSuite } from './suites/userinfo.js';
 
 describe('a running issuer', () => {
@@ -37,6 +38,8 @@ describe.each([
 ])('an issuer at %j', (options) => addressSuite(setUpParties(options), options));
 
 describe('an issuer with internalUrls', internalUrlSuite);
+
+describe('introspection, revocation and the password grant', tokenQuerySuite);
 
 describe('an issuer on SQLite', () => {
   const parties = setUpParties({ store: 'sqlite' });
