@@ -17,6 +17,19 @@ export interface Visit {
   refusal?: { error: string; detail?: string };
 }
 
+/** The query parameter of a sign-in or consent page that holds a sealed copy of its request. */
+export const COPY_PARAM = 'copy';
+
+/** What a sealed copy tells of a request. */
+export interface PastRequest {
+  clientName: string;
+  /** The root of the site that the client's redirect URI is on. */
+  site?: string;
+  /** Makes the same request anew. Missing for a pushed, a very long or an old one. */
+  repeatUrl?: string;
+  expired: boolean;
+}
+
 /** An authorization request that waits for the person in the browser. */
 export interface Interaction {
   /** The last part of the page's path, `/interaction/{id}`. */
@@ -25,10 +38,19 @@ export interface Interaction {
   client: Client;
   redirectUri: string;
   loginHint?: string;
+  /** Answered a moment ago. It takes an answer again, for the second click of a double click. */
+  answered: boolean;
+  /** Where to go without asking, because another tab has signed in since. */
+  shortcut?: string;
+  /** With `prompt=select_account`: the user of the session, who may be kept. */
+  current?: User;
+  /** A short sealed copy for `findPastRequest`, which names only the app. */
+  receipt: () => string;
   /** At consent: who is asked, the scopes that the client would get, and the names of the APIs that it would reach. */
   consent?: { user: User; scopes: string[]; apis: string[] };
   /** Each of these records the answer, and resolves to the URL to send the browser to with a 303. */
   signIn(user: User): Promise<string>;
+  keepUser(): Promise<string>;
   allow(): Promise<string>;
   deny(): Promise<string>;
 }
@@ -41,14 +63,19 @@ export interface Engine {
   handle(req: IncomingMessage, res: ServerResponse, visit: Visit): Promise<void>;
   /** The interaction that this browser's cookie names; undefined when it is over, or began in another browser. */
   findInteraction(req: IncomingMessage, res: ServerResponse): Promise<Interaction | undefined>;
+  findPastRequest(interactionId: string, sealedCopy: string): Promise<PastRequest | undefined>;
+  /** Who is signed in, and whether the cookie of this sign-in or consent page came along. */
+  describeBrowser(req: IncomingMessage, res: ServerResponse): Promise<{ user?: User; hasPageCookie: boolean }>;
 }
 
 /** The pages that the engine itself sends, as whole HTML documents. */
 export interface EnginePages {
-  /** Set on every HTML answer. The engine adds the hash of a self-submitting form's script to `script-src`. */
+  /** Set on every HTML answer. */
   headers: Readonly<Record<string, string>>;
   error(problem: { status: number; error: string; description?: string; requestId: string }): string;
-  /** The form must POST `xsrf` and `logout=yes` to `action`. */
-  logout(question: { action: string; xsrf: string; username?: string; clientName?: string }): string;
+  /** The form must POST `xsrf`, `copy` and `logout=yes` to `action`. */
+  logout(question: { action: string; xsrf: string; copy: string; username?: string; clientName?: string }): string;
   loggedOut(): string;
+  /** Posts an authorization response to the client. */
+  formPost(response: { action: string; fields: Record<string, string>; clientName?: string }): string;
 }

@@ -1,5 +1,6 @@
 import type { Configuration, KoaContextWithOIDC } from 'oidc-provider';
 import { exchangeOf, present } from './exchange.js';
+import { copyLogoutRequest } from './logout-flow.js';
 import type { EngineParts } from './parts.js';
 
 type LogoutSettings = NonNullable<Configuration['features']>['rpInitiatedLogout'];
@@ -16,7 +17,16 @@ export function renderError({ pages }: EngineParts): Configuration['renderError'
   };
 }
 
-export function logoutSettings({ pages, directory }: EngineParts): LogoutSettings {
+export function formPostMode({ pages, directory }: EngineParts) {
+  return async (ctx: KoaContextWithOIDC, action: string, fields: Record<string, string>): Promise<void> => {
+    const client = ctx.oidc.client && (await directory.findClient(ctx.oidc.client.clientId));
+    ctx.status = 'error' in fields ? 400 : 200;
+    send(ctx, pages.formPost({ action, fields, clientName: client?.name }));
+  };
+}
+
+export function logoutSettings(parts: EngineParts): LogoutSettings {
+  const { pages, directory } = parts;
   return {
     enabled: true,
     async logoutSource(ctx) {
@@ -26,7 +36,13 @@ export function logoutSettings({ pages, directory }: EngineParts): LogoutSetting
       const action = ctx.oidc.urlFor('end_session_confirm');
       send(
         ctx,
-        pages.logout({ action, xsrf: String(state?.secret), username: user?.username, clientName: client?.name }),
+        pages.logout({
+          action,
+          xsrf: String(state?.secret),
+          copy: copyLogoutRequest(parts, ctx),
+          username: user?.username,
+          clientName: client?.name,
+        }),
       );
     },
     postLogoutSuccessSource(ctx) {

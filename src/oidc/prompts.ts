@@ -1,4 +1,6 @@
+import { decodeJwt } from 'jose';
 import type { interactionPolicy as Policy, KoaContextWithOIDC } from 'oidc-provider';
+import { foldLoginName } from '../config/login-name.js';
 import type { Consent } from '../directory/consents.js';
 import type { ClientPairs } from './clients.js';
 import { errors, interactionPolicy } from './engine-internals.js';
@@ -10,14 +12,40 @@ function consentFor(ctx: KoaContextWithOIDC): Consent {
   return { userId, clientId, scopes, apis };
 }
 
+/** Compared with the session's user alone, so that the answer does not tell whether the hint names anyone. */
+function hintsAtAnotherUser(ctx: KoaContextWithOIDC): boolean {
+  const hint = ctx.oidc.params?.login_hint;
+  const { user } = exchangeOf(ctx);
+  if (typeof hint !== 'string' || !user || ctx.oidc.result?.login) return false;
+  const isNamed = [user.username, user.email].some((name) => name && foldLoginName(name) === foldLoginName(hint));
+  return !isNamed && hint !== user.id;
+}
+
+/** OIDC Core §3.1.2.2. The engine verifies the hint and compares it before the sign-in page, but not after it. */
+function refuseUnexpectedUser({ oidc }: KoaContextWithOIDC): false {
+  const hint = oidc.params?.id_token_hint;
+  if (
+    oidc.route === 'resume' &&
+    oidc.account &&
+    typeof hint === 'string' &&
+    decodeJwt(hint).sub !== oidc.account.accountId
+  ) {
+    throw new errors.LoginRequired('the user who signed in is not the one that id_token_hint names');
+  }
+  return false;
+}
+
 /** When a person must sign in, and when they must consent. */
 export function prompts({ consents }: EngineParts, clients: ClientPairs): Policy.Prompt[] {
-  const { base, Check } = interactionPolicy;
+  const { base, Check, Prompt } = interactionPolicy;
   const policy = base();
 
-  present(policy.get('login'), 'login prompt').checks.add(
+  present(policy.get('login'), 'login prompt').checks.push(
     new Check('no_user', 'the user has to sign in', 'login_required', (ctx) => !ctx.oidc.account),
+    new Check('login_hint', 'login_hint does not name the signed-in user', 'login_required', hintsAtAnotherUser),
+    new Check('expected_user', 'another user signed in', 'login_required', refuseUnexpectedUser),
   );
+  policy.add(new Prompt({ name: 'select_account', requestable: true }), 1);
 
   // The engine asks this only when no sign-in is due, so the grant is that of the right user.
   async function needsConsent(ctx: KoaContextWithOIDC): Promise<boolean> {

@@ -12,31 +12,42 @@ import { revokeReplayed } from './revocation.js';
 
 type Operations = Partial<Adapter>;
 
+const DOUBLE_CLICK_MS = 10_000;
+
 export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
-  const { config, keys, limits, store, directory, clock } = parts;
-  const growth = createStoreGrowth(config, keys, limits);
+  const { store, directory, clock } = parts;
   const records = collection<AdapterPayload & { stamp?: string }>(store, 'session');
+  const wasRead = new WeakMap<object, string>();
   return {
-    upsert(id, payload, expiresIn = 0) {
+    async upsert(id, payload, expiresIn = 0) {
       const { uid, accountId } = payload;
+      // Nothing is asked of a browser in which nobody is signed in, so there is nothing to remember.
+      if (!accountId) return;
       const ctx = currentContext();
       const session = { ...payload, jti: undefined, stamp: sessionStamp(ctx) };
       const expiresAt = clock() + expiresIn * 1000;
-      return accountId
-        ? records.put(digest(id), session, { expiresAt, lookups: [`uid:${uid}`, `user:${accountId}`] })
-        : growth.hold(records.change(digest(id), session, { expiresAt }), exchangeOf(ctx).visit.address);
+      const placement = { expiresAt, lookups: [`uid:${uid}`, `user:${accountId}`] };
+      // A session that another tab has ended or renamed since this request read it must not return.
+      if (wasRead.get(ctx) === id) await records.update(digest(id), () => ({ value: session, ...placement }));
+      else await records.put(digest(id), session, placement);
     },
 
     async find(id) {
       const session = (await records.get(digest(id)))?.value;
       if (!session) return undefined;
       if (session.accountId && !(await directory.findSignedInUser(session.accountId, session.stamp))) return undefined;
-      exchangeOf(currentContext()).stamp = session.stamp;
+      const { ctx } = Provider;
+      if (ctx) {
+        exchangeOf(ctx).stamp = session.stamp;
+        wasRead.set(ctx, id);
+      }
       return { ...session, jti: id };
     },
 
     findByUid: async (uid) => (await records.list(`uid:${uid}`, { limit: 1 }))[0]?.value,
-    destroy: (id) => growth.release(records.change(digest(id), undefined)),
+    async destroy(id) {
+      await store.commit([records.change(digest(id), undefined)]);
+    },
   };
 }
 
@@ -100,5 +111,26 @@ export function sealedAdapter({ config, store, keys, limits, clock }: EnginePart
       return opened ? (JSON.parse(opened) as AdapterPayload) : undefined; // Sealed above.
     },
     destroy: (id) => growth.release(records.change(digest(id), undefined)),
+  };
+}
+
+/** An answered interaction stays for a moment without its answer, so that a double click can answer it again. */
+export function interactionAdapter(parts: EngineParts): Operations {
+  const { config, store, keys, limits, clock } = parts;
+  const growth = createStoreGrowth(config, keys, limits);
+  const records = collection<string>(store, 'interaction');
+  const sealed = sealedAdapter(parts, 'interaction');
+  return {
+    ...sealed,
+    async find(id) {
+      const found = await sealed.find?.(id);
+      return found && !(Provider.ctx && found.result?.spent) ? found : undefined;
+    },
+    async destroy(id) {
+      const found = await sealed.find?.(id);
+      const spent = JSON.stringify({ ...found, result: { spent: true } });
+      const rest = found?.result ? seal(keys.secret('interaction'), digest(id), spent) : undefined;
+      await growth.release(records.change(digest(id), rest, { expiresAt: clock() + DOUBLE_CLICK_MS }));
+    },
   };
 }

@@ -26,6 +26,7 @@ export function consentPage({ action, csrfField, clientName, redirectUri, user, 
 
   return {
     title: 'Allow access?',
+    script: 'question.js',
     body: html`<p>
         <strong>${clientName}</strong> wants to use your account, <strong>${user.username}</strong>. It will be able to:
       </p>

@@ -2,7 +2,7 @@ import type { EnginePages } from '../oidc/contract.js';
 import { html } from './html.js';
 import type { Page } from './layout.js';
 
-export function logoutPage({ action, xsrf, username, clientName }: Parameters<EnginePages['logout']>[0]): Page {
+export function logoutPage({ action, xsrf, copy, username, clientName }: Parameters<EnginePages['logout']>[0]): Page {
   return {
     title: 'Sign out?',
     body: html`${username && html`<p>You are signed in as <strong>${username}</strong>.</p>`}
@@ -12,6 +12,7 @@ export function logoutPage({ action, xsrf, username, clientName }: Parameters<En
       </p>
       <form method="post" action="${action}">
         <input type="hidden" name="xsrf" value="${xsrf}" />
+        <input type="hidden" name="copy" value="${copy}" />
         <input type="hidden" name="logout" value="yes" />
         <div class="actions"><button type="submit" autofocus>Sign out</button></div>
       </form>

@@ -34,15 +34,6 @@ export function errorPage({ status, error, description, requestId }: Problem): P
   };
 }
 
-export function expiredPage(): Page {
-  return {
-    title: 'This sign-in has ended',
-    body: html`<p>It was finished already, was left open too long, or began in another browser.</p>
-      <p><strong>Go back to the app and sign in again.</strong></p>
-      <p class="quiet">If you keep coming back to this page, check that your browser allows cookies for this site.</p>`,
-  };
-}
-
 export function unverifiedFormPage(formPath: string): Page {
   return {
     title: 'That form was not accepted',

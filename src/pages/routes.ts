@@ -1,5 +1,4 @@
 import { Router } from '@koa/router';
-import { basePathOf } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
 import type { Directory } from '../directory/directory.js';
 import type { KeySet } from '../keys/key-set.js';
@@ -25,8 +24,8 @@ export function createPageRoutes({ config, directory, engine, keys }: Parts): Ro
   const layout = createLayout(config);
   const csrf = createCsrf(config.issuer, keys);
 
-  addAssetRoutes(router, LAYOUT_ASSETS);
-  addInteractionRoutes(router, { basePath: basePathOf(config.issuer), directory, engine, csrf, layout });
+  addAssetRoutes(router, [...LAYOUT_ASSETS, 'question.js', 'send-form.js']);
+  addInteractionRoutes(router, { issuer: config.issuer, directory, engine, csrf, layout });
 
   if (config.development) {
     addTryItRoutes(router, config, layout);

@@ -7,13 +7,20 @@ interface SignInForm {
   clientName: string;
   username?: string;
   problem?: string;
+  /** The page stands in for one that had expired. */
+  restarted?: boolean;
+  /** The signed-in user, who may go on without a password. */
+  currentUsername?: string;
 }
 
-export function signInPage({ action, csrfField, clientName, username, problem }: SignInForm): Page {
+export function signInPage(form: SignInForm): Page {
+  const { action, csrfField, clientName, username, problem, restarted, currentUsername } = form;
   const described = problem && html`aria-invalid="true" aria-describedby="problem"`;
   return {
-    title: 'Sign in',
+    title: currentUsername ? 'Choose an account' : 'Sign in',
+    script: 'question.js',
     body: html`<p class="quiet">to continue to <strong>${clientName}</strong></p>
+      ${restarted && html`<p class="notice" role="status">That page was open too long. Please sign in again.</p>`}
       ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
       <form method="post" action="${action}">
         ${csrfField}
@@ -41,6 +48,15 @@ export function signInPage({ action, csrfField, clientName, username, problem }:
           ${username && html`autofocus`}
         />
         <div class="actions"><button type="submit">Sign in</button></div>
-      </form>`,
+      </form>
+      ${
+        currentUsername &&
+        html`<form method="post" action="${action}">
+          ${csrfField}
+          <div class="actions">
+            <button type="submit" name="decision" value="keep" class="secondary">Continue as ${currentUsername}</button>
+          </div>
+        </form>`
+      }`,
   };
 }
