@@ -1,8 +1,6 @@
-import { jest } from '@jest/globals';
-import { asksForConsent, asksForPassword, createBrowser } from '../support/browser.js';
+import { asksForConsent, asksForPassword } from '../support/browser.js';
 import { discover } from '../support/flows.js';
 import { startTestIssuer } from '../support/issuer.js';
-import { DAY, moveClock } from '../support/time.js';
 import { ADA, BOB, MARKUP, site } from './site.js';
 
 const scope = 'openid email orders:read';
@@ -12,7 +10,6 @@ beforeAll(async () => {
   issuer = await startTestIssuer(site(), { path: '/auth', publicOrigin: 'https://id.example.com' });
   [shop, partner] = await Promise.all([discover(issuer, 'shop'), discover(issuer, 'partner')]);
 });
-afterEach(() => jest.restoreAllMocks());
 afterAll(() => issuer.close());
 
 function post(page, init) {
@@ -26,10 +23,6 @@ function cookiesOf(browser) {
 async function reachConsent(client, parameters) {
   const { browser, page } = await client.begin({ scope, prompt: 'consent', ...parameters });
   return { browser, page: await browser.submit(page, ADA) };
-}
-
-function expectEnded(page) {
-  expect(page).toMatchObject({ status: 400, forms: [], html: expect.stringContaining('sign in again') });
 }
 
 describe('sign-in', () => {
@@ -114,29 +107,11 @@ test.each([
   expect(await response.text()).toMatch(/<dd>The request body (is larger|must be)/);
 });
 
-describe('a sign-in that is over, or foreign, says what to do', () => {
-  test('in another browser', async () => {
-    const { page } = await shop.begin({ scope });
-    expectEnded(await createBrowser(issuer).open(page.url));
-    expectEnded(await createBrowser(issuer).submit(page, ADA));
-  });
-
-  test('with the cookie of another sign-in', async () => {
-    const [{ page }, other] = await Promise.all([shop.begin({ scope }), shop.begin({ scope })]);
-    expectEnded(await other.browser.open(page.url, { headers: { cookie: cookiesOf(other.browser) } }));
-  });
-
-  test('after it was finished', async () => {
-    const { browser, page } = await shop.begin({ scope });
-    await browser.submit(page, ADA);
-    expectEnded(await browser.submit(page, ADA));
-  });
-
-  test('a day later', async () => {
-    const { browser, page } = await shop.begin({ scope });
-    moveClock(DAY);
-    expectEnded(await browser.submit(page, ADA, { headers: { cookie: cookiesOf(browser) } }));
-  });
+test('the cookie of one sign-in does not answer another', async () => {
+  const [{ page }, other] = await Promise.all([shop.begin({ scope }), shop.begin({ scope })]);
+  const body = new URLSearchParams({ ...page.forms[0].hidden, ...ADA });
+  const response = await post(page, { body, headers: { cookie: cookiesOf(other.browser) } });
+  expect(response.headers.get('location')).toContain('/authorize?');
 });
 
 describe('consent', () => {

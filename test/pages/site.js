@@ -1,6 +1,7 @@
 export const MARKUP = `<img src=x onerror="alert('x')">`;
 export const ADA = { username: 'ada', password: 'a long password for ada' };
 export const BOB = { username: 'bob', password: 'a long password for bob' };
+export const CY = { username: 'cy', password: 'a long password for cy' };
 
 /** The configuration that the tests of the pages share, with the apps served at `appOrigin`. */
 export function site(appOrigin = 'https://app.example.com') {
@@ -18,6 +19,7 @@ export function site(appOrigin = 'https://app.example.com') {
     },
     users: {
       ada: { password: ADA.password, email: 'ada@example.com', name: 'Ada Ångström', claims: { motto: MARKUP } },
+      cy: { password: CY.password },
       bob: { password: BOB.password, disabled: true },
     },
   };

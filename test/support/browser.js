@@ -47,7 +47,7 @@ export function createBrowser(issuer) {
     throw new Error(`No button "${wanted}" at ${page.url.href} (${page.status}): ${page.leftTo ?? page.html}`);
   }
 
-  return { open, submit, press, cookies: jar.received };
+  return { open, submit, press, cookies: jar.received, cookieHeader: jar.headerFor };
 }
 
 export function asksForPassword(page) {
