@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { ConfigError } from '../config/errors.js';
-import { basePathOf } from '../config/issuer-url.js';
+import { internalAuthority } from '../config/issuer-url.js';
 import type { Api, Config } from '../config/model.js';
 import { aspnet, parseScheme } from './connect/aspnet.js';
 import { go } from './connect/go.js';
@@ -37,18 +37,13 @@ function findApi({ apis }: Config, named: string): Api {
   throw new ConfigError([`No API has the name or the audience ${JSON.stringify(named)}. ${advice}`]);
 }
 
-/** An internal URL with no path of its own has the issuer's. */
-function internalAuthorities({ issuer, internalUrls }: Config): string[] {
-  return internalUrls.map((url) => new URL(url).origin + (basePathOf(url) || basePathOf(issuer)));
-}
-
 async function connect(named: string, options: ConnectOptions, { source, result, note }: Invocation): Promise<void> {
   const name = stackNameOf(options);
   const stack = STACKS[name];
   const { loadConfig } = await import('../config/load.js');
   const config = await loadConfig(source);
   const { issuer } = config;
-  const internalUrls = internalAuthorities(config);
+  const internalUrls = config.internalUrls.map((url) => internalAuthority(config.issuer, url));
   const api = findApi(config, named);
   const { scheme = 'Bearer', appsettingsFile } = options;
   const snippet = stack.lines({ issuer, api, scheme }).join('\n');

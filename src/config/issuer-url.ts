@@ -7,3 +7,8 @@ export function urlBelow(issuer: string, path: string): string {
 export function basePathOf(issuer: string): string {
   return new URL(issuer).pathname.replace(/\/$/, '');
 }
+
+/** An entry of `internalUrls`, with no trailing slash. One with no path of its own has the issuer's. */
+export function internalAuthority(issuer: string, url: string): string {
+  return `${new URL(url).origin}${basePathOf(url) || basePathOf(issuer)}`;
+}

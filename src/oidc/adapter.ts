@@ -2,13 +2,13 @@ import type { Adapter, AdapterFactory } from 'oidc-provider';
 import { accessTokenAdapter, grantAdapter, refreshTokenAdapter } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
 import { pushedRequestAdapter } from './pushed-requests.js';
-import { codeAdapter, sealedAdapter, sessionAdapter } from './record-adapters.js';
+import { codeAdapter, interactionAdapter, sessionAdapter } from './record-adapters.js';
 
 /** The engine's storage, by model. An operation that is not listed fails, so that a new use of it cannot go unseen. */
 export function adapterFactory(parts: EngineParts): AdapterFactory {
   const models: Record<string, Partial<Adapter>> = {
     Session: sessionAdapter(parts),
-    Interaction: sealedAdapter(parts, 'interaction'),
+    Interaction: interactionAdapter(parts),
     AuthorizationCode: codeAdapter(parts),
     Grant: grantAdapter(parts),
     RefreshToken: refreshTokenAdapter(parts),

@@ -10,7 +10,7 @@ import { grantPayload } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
 
 /** Carries the request's ask across the sign-in page. Whatever a client sends under this name is overwritten. */
-const ASK_PARAM = 'issuant_ask';
+export const ASK_PARAM = 'issuant_ask';
 
 /** The engine's hooks that decide what an authorization request grants. */
 export function authorizationSettings(

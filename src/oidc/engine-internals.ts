@@ -11,6 +11,7 @@ import type {
 } from 'oidc-provider';
 import * as errors from 'oidc-provider/lib/helpers/errors.js';
 import * as interactionPolicy from 'oidc-provider/lib/helpers/interaction_policy/index.js';
+import instance from 'oidc-provider/lib/helpers/weak_cache.js';
 
 // The package's index is passed over: on Node 20 it prints a plain-text warning into the JSON log.
 export { Provider } from 'oidc-provider/lib/provider.js';
@@ -82,4 +83,9 @@ export function passClaimsThrough(provider: Provider): void {
       return Promise.resolve({ ...this.available });
     },
   });
+}
+
+/** `registerResponseMode` keeps a mode that the engine has already. */
+export function replaceResponseMode(provider: Provider, name: string, handler: (...args: never[]) => unknown): void {
+  instance(provider).responseModes.set(name, handler);
 }

@@ -13,3 +13,7 @@ declare module 'oidc-provider/lib/helpers/interaction_policy/index.js' {
   import { interactionPolicy } from 'oidc-provider';
   export = interactionPolicy;
 }
+
+declare module 'oidc-provider/lib/helpers/weak_cache.js' {
+  export default function instance(provider: object): { responseModes: Map<string, unknown> };
+}

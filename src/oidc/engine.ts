@@ -1,14 +1,16 @@
 import { basePathOf } from '../config/issuer-url.js';
 import { createTokenStatus } from '../tokens/token-status.js';
 import { superviseBackchannelLogout } from './backchannel-logout.js';
+import { smoothBrowserFlows } from './browser-flows.js';
 import { pairClients } from './clients.js';
 import type { Engine } from './contract.js';
-import { passClaimsThrough, pinPublicAddress, Provider } from './engine-internals.js';
+import { passClaimsThrough, pinPublicAddress, Provider, replaceResponseMode } from './engine-internals.js';
 import { reportEvents } from './events.js';
 import { beginExchange, exchangeOf } from './exchange.js';
 import { reportFailures } from './failures.js';
-import { findInteraction } from './interactions.js';
+import { browserLookups } from './interactions.js';
 import { advertiseInternalUrls } from './internal-urls.js';
+import { formPostMode } from './page-hooks.js';
 import type { EngineParts } from './parts.js';
 import { addPasswordGrant } from './password-grant.js';
 import { responseHeaders } from './response-headers.js';
@@ -34,6 +36,8 @@ export function createEngine(given: Omit<EngineParts, 'tokenStatus'>): Engine {
   provider.use(advertiseInternalUrls(parts.config));
   answerTokenQueries(provider, parts, clients);
   addPasswordGrant(provider, parts, clients);
+  replaceResponseMode(provider, 'form_post', formPostMode(parts));
+  smoothBrowserFlows(provider, parts);
   const answer = provider.callback();
 
   return {
@@ -44,6 +48,6 @@ export function createEngine(given: Omit<EngineParts, 'tokenStatus'>): Engine {
       if (failure !== undefined)
         throw failure instanceof Error ? failure : new Error('The engine failed.', { cause: failure });
     },
-    findInteraction: (req, res) => findInteraction(provider, parts, req, res),
+    ...browserLookups(provider, parts),
   };
 }

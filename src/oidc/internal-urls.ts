@@ -1,5 +1,5 @@
 import type { Middleware } from 'koa';
-import { basePathOf, urlBelow } from '../config/issuer-url.js';
+import { internalAuthority, urlBelow } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
 
 const BACK_CHANNEL = [
@@ -17,8 +17,8 @@ export function advertiseInternalUrls({ issuer, internalUrls }: Config): Middlew
   const publicBase = urlBelow(issuer, '');
   const baseByHost = new Map<string, string>();
   for (const address of internalUrls) {
-    const { origin, host, hostname, port, protocol } = new URL(address);
-    const base = `${origin}${basePathOf(address) || basePathOf(issuer)}`;
+    const { host, hostname, port, protocol } = new URL(address);
+    const base = internalAuthority(issuer, address);
     baseByHost.set(host, base);
     if (port === '') baseByHost.set(`${hostname}:${protocol === 'https:' ? 443 : 80}`, base);
   }

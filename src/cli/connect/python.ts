@@ -18,6 +18,7 @@ export const python: Stack = {
     '        algorithms=["RS256"],',
     `        issuer=${literal(issuer)},`,
     `        audience=${listLiteral(api.audiences)},`,
+    '        leeway=30,',
     '        options={"require": ["exp", "client_id"]},',
     '    )',
   ],

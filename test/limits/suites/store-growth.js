@@ -6,10 +6,8 @@ describe('the growth of the store', () => {
   const { start } = useIssuers();
   const limits = { unfinishedSignInsPerAddress: 3 };
 
-  test.each([
-    ['sign-ins', (visitor) => visitor.begin()],
-    ['logouts', (visitor) => visitor.newBrowser().open('/logout')],
-  ])('unfinished %s are bounded for each address, and a refusal writes nothing', async (_name, open) => {
+  test('unfinished sign-ins are bounded for each address, and a refusal writes nothing', async () => {
+    const open = (visitor) => visitor.begin();
     const issuer = await start({ limits });
     const visitor = caller(issuer, '192.0.2.1');
     expect(statuses(await times(5, () => open(visitor)))).toEqual({ 200: 3, 429: 2 });
@@ -25,8 +23,7 @@ describe('the growth of the store', () => {
   test('finished sign-ins and logouts do not count', async () => {
     const visitor = caller(await start({ limits: { ...limits, unfinishedSignIns: 3 } }), '192.0.2.1');
     for (let round = 0; round < 4; round++) {
-      const browser = visitor.newBrowser();
-      expect((await browser.submit(await browser.open('/logout'))).status).toBe(200);
+      expect((await visitor.newBrowser().open('/logout')).status).toBe(200);
       expect((await visitor.signIn('ada')).status).toBe(303);
     }
   });
