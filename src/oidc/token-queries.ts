@@ -46,7 +46,8 @@ export function answerTokenQueries(provider: Provider, parts: EngineParts, clien
       ctx.body = await introspect(parts, caller, token);
     } else if (await revoke(parts, visit.audit, caller, token)) {
       ctx.body = '';
-      ctx.type = 'text';
+      // oidc-client-ts refuses an answer of any type but JSON, even an empty one.
+      ctx.remove('Content-Type');
     } else {
       // RFC 7009 §2.1.
       visit.refusal = { error: 'unauthorized_client' };

@@ -58,7 +58,7 @@ test('a running server follows a key from signing, through serving hints only, t
 
   moveClock(DAY / 12);
   await untilJwks((kids) => !kids.includes(first.kid));
-  expect(await hintResults(tokens.id_token)).toEqual([200, 'login_required']);
+  expect(await hintResults(tokens.id_token)).toEqual([303, 'login_required']);
   expect(await userinfo(longLived)).toBe(401);
 
   await operator.revoke(first.kid);

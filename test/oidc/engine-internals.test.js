@@ -50,6 +50,10 @@ test('claims still reach the mask as `available`', async () => {
   });
 });
 
+test('the response modes are still where we replace one', () => {
+  expect(() => internals.replaceResponseMode(provider, 'form_post', () => {})).not.toThrow();
+});
+
 test('URLs still come from the pinned address', () => {
   internals.pinPublicAddress(provider, new URL('https://issuer.example/auth'), '/auth');
   const ctx = provider.createContext({ url: '/token', headers: { host: 'other.example' }, socket: {} }, {});

@@ -57,8 +57,3 @@ export function asksForPassword(page) {
 export function asksForConsent(page) {
   return page.forms.some(({ buttons }) => buttons.some(({ label }) => label === 'Allow'));
 }
-
-/** The page between two users of one browser: a script, or else the user, sends its form on. */
-export function submitsItself(page) {
-  return page.forms.length === 1 && page.html.includes('<noscript>') && page.forms[0].inputs.length === 0;
-}

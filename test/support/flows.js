@@ -1,6 +1,6 @@
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
-import { asksForConsent, asksForPassword, createBrowser, submitsItself } from './browser.js';
+import { asksForConsent, asksForPassword, createBrowser } from './browser.js';
 
 /** Form parameters, where a list repeats its name and undefined leaves it out. */
 export function formOf(parameters) {
@@ -45,7 +45,6 @@ export async function discover(issuer, clientId, options = {}) {
     const { browser, checks, page: firstPage } = await begin(parameters, existingBrowser);
     let page = firstPage;
     if (asksForPassword(page)) page = await browser.submit(page, { username: user.username, password: user.password });
-    if (submitsItself(page)) page = await browser.submit(page);
     if (asksForConsent(page)) page = await browser.press(page, 'Allow');
     if (!page.leftTo) throw new Error(`The sign-in stopped at ${page.url.href} (${page.status}): ${page.html}`);
     return { browser, checks, callback: page.leftTo };

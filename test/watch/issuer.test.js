@@ -132,7 +132,7 @@ describe('the audit trail', () => {
     const { browser } = await shop.authorize(ada, OFFLINE);
     const signOut = await eventsOf(async () => browser.press(await browser.open(shop.logoutUrl()), 'Sign out'));
     expect(signOut.events).toMatchObject([{ event: 'revocation', reason: 'signed_out', user: 'user-1' }]);
-    expect((await eventsOf(async () => browser.submit(await browser.open(shop.logoutUrl())))).events).toEqual([]);
+    expect((await eventsOf(() => browser.open(shop.logoutUrl()))).events).toEqual([]);
   });
 });
 
