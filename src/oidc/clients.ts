@@ -34,7 +34,7 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
       ctx.remove('Access-Control-Allow-Origin');
       throw new errors.InvalidRequest('this origin is not among the origins of the client');
     }
-    await directory.admitClient(ours(client));
+    if (ctx.oidc.route === 'token') await directory.admitClient(ours(client));
     return true;
   }
 
@@ -46,7 +46,7 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
     if (!client || isPublic(client) === showsSecret) {
       await directory.countClientFailure(id, exchangeOf(ctx).visit.address);
     } else if (isPublic(client)) {
-      await directory.admitClient(client);
+      if (ctx.oidc.route === 'token') await directory.admitClient(client);
     }
   }
 

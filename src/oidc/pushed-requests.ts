@@ -8,11 +8,14 @@ import { errors } from './engine-internals.js';
 import { currentContext, exchangeOf } from './exchange.js';
 import type { EngineParts } from './parts.js';
 
+/** Longer than a sign-in page and a consent page can stay open. */
+const USED_MARK_MS = 2 * 60 * 60 * 1000;
 const KIND = 'pushed-request';
 
 /** Pushed authorization requests (RFC 9126). Each lives a minute, so a bound on their rate bounds their number. */
 export function pushedRequestAdapter({ config, store, keys, limits, clock }: EngineParts): Partial<Adapter> {
-  const records = collection<{ sealed: string; consumed?: true }>(store, KIND);
+  const records = collection<string>(store, KIND);
+  const used = collection<true>(store, `used-${KIND}`);
   const key = keys.secret(KIND);
   const nameOf = counterNames(keys);
 
@@ -37,19 +40,19 @@ export function pushedRequestAdapter({ config, store, keys, limits, clock }: Eng
     async upsert(id, payload, expiresIn = 0) {
       await admit(expiresIn * 1000);
       const sealed = seal(key, digest(id), JSON.stringify(payload));
-      await records.put(digest(id), { sealed }, { expiresAt: clock() + expiresIn * 1000 });
+      await records.put(digest(id), sealed, { expiresAt: clock() + expiresIn * 1000 });
     },
 
     async find(id) {
-      const { sealed = '', consumed } = (await records.get(digest(id)))?.value ?? {};
-      const json = unseal(key, digest(id), sealed);
-      return json === undefined ? undefined : { ...(JSON.parse(json) as AdapterPayload), consumed }; // Sealed above.
+      // A sign-in outlives its pushed request, and the engine uses up only one that it finds.
+      if (currentContext().oidc.route === 'resume') return { jti: id };
+      const json = unseal(key, digest(id), (await records.get(digest(id)))?.value ?? '');
+      return json === undefined ? undefined : (JSON.parse(json) as AdapterPayload); // Sealed above.
     },
 
     async consume(id) {
-      const seen = await records.get(digest(id));
-      // One that has expired since it was found cannot be used by anyone else either.
-      if (!seen || (!seen.value.consumed && (await records.swap(seen, { ...seen.value, consumed: true })))) return;
+      const mark = used.change(digest(id), true, { expiresAt: clock() + USED_MARK_MS, expect: null });
+      if (await store.commit([mark, records.change(digest(id), undefined)])) return;
       throw new errors.InvalidRequestUri('request_uri was already used');
     },
   };

@@ -20,7 +20,7 @@ export function signInPage(form: SignInForm): Page {
     title: currentUsername ? 'Choose an account' : 'Sign in',
     script: 'question.js',
     body: html`<p class="quiet">to continue to <strong>${clientName}</strong></p>
-      ${restarted && html`<p class="notice" role="status">That page was open too long. Please sign in again.</p>`}
+      ${restarted && html`<p class="notice" role="status">That page was open too long, or another tab has changed who is signed in. Please sign in again.</p>`}
       ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
       <form method="post" action="${action}">
         ${csrfField}

@@ -1,15 +1,17 @@
 import { afterAll, afterEach, beforeAll, expect, jest, test } from '@jest/globals';
 import * as oidc from 'openid-client';
+import { createBrowser } from '../../support/browser.js';
 import { alterToken, discover, formOf } from '../../support/flows.js';
 import { startTestIssuer } from '../../support/issuer.js';
 import { MINUTE, moveClock } from '../../support/time.js';
-import { OFFLINE, ORDERS, ada, bob, declarations, secretOf } from '../declarations.js';
+import { CALLBACK, OFFLINE, ORDERS, ada, bob, declarations, secretOf } from '../declarations.js';
 import { errorOf, refusalOf } from '../parties.js';
 
 function declared() {
   const all = declarations();
   all.apis.orders.introspectors = ['hub', 'blog'];
   all.clients.old = { type: 'native', grants: ['password', 'refresh_token'], scopes: ['orders:read', 'ledger:read'] };
+  all.clients.monitor.rateLimit = '1/1m';
   all.users.eve = { password: bob.password, disabled: true };
   return all;
 }
@@ -72,6 +74,21 @@ export function tokenQuerySuite() {
     ];
     for (const request of requests) expect([400, 401]).toContain((await post(path, request)).status);
     expect(await isActive('billing', token)).toBe(true);
+  });
+
+  test('a client that has used up its rateLimit can still revoke', async () => {
+    const { access_token } = await clients.monitor.machineToken({ audience: 'mail' });
+    await revoke('monitor', access_token);
+    expect(await isActive('monitor', access_token)).toBe(false);
+  });
+
+  test('a pushed request gives one code, also when its two sign-ins outlast it', async () => {
+    const url = await oidc.buildAuthorizationUrlWithPAR(clients.portal.config, { redirect_uri: CALLBACK, ...OFFLINE });
+    const browsers = [createBrowser(issuer), createBrowser(issuer)];
+    const pages = await Promise.all(browsers.map((browser) => browser.open(url)));
+    moveClock(2 * MINUTE);
+    const gotCode = async (index) => (await browsers[index].submit(pages[index], ada)).leftTo?.searchParams.has('code');
+    expect([await gotCode(0), Boolean(await gotCode(1))]).toEqual([true, false]);
   });
 
   test('an expired token is inactive', async () => {
