@@ -11,7 +11,10 @@ type Operations = Partial<Adapter>;
 // The grant record is all there is to delete, and the engine deletes that too.
 const goesWithTheGrant = (): Promise<void> => Promise.resolve();
 
-export function grantPayload({ id, userId, clientId, scopes }: Grant): AdapterPayload {
+// Userinfo wants a grant behind every token. One that was made to order stands in for its own.
+const STAND_IN = 'made-to-order:';
+
+export function grantPayload({ id, userId, clientId, scopes }: Pick<Grant, 'id' | 'userId' | 'clientId' | 'scopes'>): AdapterPayload {
   return { jti: id, accountId: userId, clientId, openid: { scope: scopes.join(' ') } };
 }
 
@@ -19,7 +22,12 @@ export function grantAdapter(parts: EngineParts): Operations {
   const { grants, directory } = parts;
   return {
     async find(id) {
-      const exchange = exchangeOf(currentContext());
+      const ctx = currentContext();
+      const token = ctx.oidc.route === 'userinfo' && id.startsWith(STAND_IN) ? ctx.oidc.accessToken : undefined;
+      if (token?.clientId) {
+        return grantPayload({ id, userId: token.accountId, clientId: token.clientId, scopes: [...token.scopes] });
+      }
+      const exchange = exchangeOf(ctx);
       const grant = exchange.grant?.id === id ? exchange.grant : (await grants.get(id))?.value;
       const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
       Object.assign(exchange, { grant, user });
@@ -65,11 +73,12 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
 export function accessTokenAdapter({ tokenStatus }: EngineParts): Operations {
   return {
     async find(token) {
-      const { claims, grant } = (await tokenStatus.active(token)) ?? {};
+      const { claims, grant, user } = (await tokenStatus.active(token)) ?? {};
       if (!claims) return undefined;
-      exchangeOf(currentContext()).grant = grant;
+      Object.assign(exchangeOf(currentContext()), { grant, user });
       // With no `aud`, since userinfo refuses a token that has one.
-      const { jti, iat, exp, sub: accountId, client_id: clientId, grant_id: grantId } = claims;
+      const { jti, iat, exp, sub: accountId, client_id: clientId } = claims;
+      const grantId = claims.grant_id ?? (user && `${STAND_IN}${jti}`);
       return { jti, iat, exp, accountId, clientId, grantId, scope: scopesOf(claims).join(' ') };
     },
     revokeByGrantId: goesWithTheGrant,

@@ -1,4 +1,4 @@
-import type { Config, CustomClaims, Json, User } from '../config/model.js';
+import type { Client, Config, CustomClaims, Json, User } from '../config/model.js';
 import { PROTOCOL_CLAIMS } from '../config/reserved.js';
 import type { Access } from './access.js';
 import { permissionsOf } from './permissions.js';
@@ -10,8 +10,10 @@ function custom(claims: CustomClaims): Claims {
   return Object.fromEntries(Object.entries(claims).filter(([name]) => !PROTOCOL_CLAIMS.has(name)));
 }
 
+type Holder = Omit<Access, 'client'> & { client: Pick<Client, 'id' | 'roles' | 'claims'> };
+
 /** All of an access token but its times and its id (RFC 9068 §2.2). */
-export function accessClaims(config: Config, { client, user, api, scopes, grantId }: Access): Claims {
+export function accessClaims(config: Config, { client, user, api, scopes, grantId }: Holder): Claims {
   const subject = user ?? client;
   const audiences = api?.audiences ?? [config.issuer];
   return {

@@ -1,18 +1,22 @@
-import type { Client, User } from '../config/model.js';
+import type { Client, Config, User } from '../config/model.js';
+import { TRY_IT_CLIENT_ID } from '../config/reserved.js';
 import type { Directory } from '../directory/directory.js';
 import type { Grant, Grants } from '../directory/grants.js';
 import { collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 import type { AccessTokenClaims, AccessTokens } from './access-tokens.js';
+import { findApi } from './api-choice.js';
+import { developmentTokensIn } from './development-tokens.js';
 
 export interface ActiveToken {
   claims: AccessTokenClaims;
   client: Client;
   user?: User;
+  /** Absent for a machine's token, and for one that was made to order. */
   grant?: Grant;
 }
 
-/** What only the issuer can know about an access token. Nothing is stored for a token until it is revoked. */
+/** What only the issuer can know about an access token. Nothing is stored for a client's token until it is revoked. */
 export interface TokenStatus {
   /** Undefined unless the token is ours and unexpired, and it, its sign-in, its user and its client all still count. */
   active(token: string): Promise<ActiveToken | undefined>;
@@ -21,6 +25,7 @@ export interface TokenStatus {
 }
 
 interface Parts {
+  config: Config;
   store: Store;
   directory: Directory;
   grants: Grants;
@@ -30,8 +35,34 @@ interface Parts {
 /** Covers a node whose clock is behind. */
 const REVOCATION_SLACK_SECONDS = 300;
 
-export function createTokenStatus({ store, directory, grants, accessTokens }: Parts): TokenStatus {
+const textOf = (claim: unknown): string | undefined => (typeof claim === 'string' ? claim : undefined);
+
+/** The user that a token made to order describes, who need not be declared. */
+function describedUser(claims: AccessTokenClaims, declared: User | undefined, roleClaim: string): User {
+  const email = textOf(claims.email);
+  return {
+    id: claims.sub,
+    username: textOf(claims.preferred_username) ?? claims.sub,
+    name: textOf(claims.name) ?? declared?.name,
+    email: email ?? declared?.email,
+    emailVerified: claims.email_verified === true || (email === undefined && declared?.emailVerified === true),
+    roles: [claims[roleClaim]].flat().flatMap((role) => textOf(role) ?? []),
+    claims: declared?.claims ?? {},
+    disabled: false,
+  };
+}
+
+export function createTokenStatus({ config, store, directory, grants, accessTokens }: Parts): TokenStatus {
   const revoked = collection<true>(store, 'revoked-token');
+  const developmentTokens = developmentTokensIn(store);
+
+  async function madeToOrder(claims: AccessTokenClaims, client: Client): Promise<ActiveToken | undefined> {
+    const declared = config.users.get(claims.sub);
+    if (!config.development || declared?.disabled || !(await developmentTokens.has(claims.jti))) return undefined;
+    const [api] = [claims.aud ?? []].flat().flatMap((audience) => findApi(config, audience) ?? []);
+    return { claims, client, user: describedUser(claims, declared, api?.roleClaim ?? 'roles') };
+  }
+
   return {
     async active(token) {
       const claims = await accessTokens.read(token);
@@ -42,6 +73,8 @@ export function createTokenStatus({ store, directory, grants, accessTokens }: Pa
         claims.grant_id === undefined ? undefined : grants.get(claims.grant_id),
       ]);
       if (!client || revocation) return undefined;
+      // The try-it client gets no token for itself, so one of its tokens without a sign-in was made to order.
+      if (claims.grant_id === undefined && client.id === TRY_IT_CLIENT_ID) return madeToOrder(claims, client);
       if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;
       const grant = signIn?.value;
       const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
