@@ -6,11 +6,13 @@ import { addCheck } from './check.js';
 import { addConnect } from './connect.js';
 import { addHash } from './hash.js';
 import { addInit } from './init.js';
+import { checkOutputFormat } from './invocation.js';
 import { addKeys } from './keys.js';
 import { addServe } from './serve.js';
+import { addToken } from './token.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
-const GROUPS = [addInit, addServe, addCheck, addHash, addConnect, addKeys, addBackup];
+const GROUPS = [addInit, addServe, addCheck, addHash, addConnect, addToken, addKeys, addBackup];
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -23,7 +25,8 @@ function createProgram(): Command {
     .description('An OAuth 2 and OpenID Connect token issuer.')
     .version(packageVersion())
     .option('-c, --config <file>', 'the configuration file (default: ISSUANT_CONFIG, else issuant.yaml)')
-    .addOption(new Option('-o, --output <format>', 'how to print the result').choices(['default', 'json']))
+    .addOption(new Option('-o, --output <format>', 'how to print the result').choices(['default', 'json', 'token']))
+    .hook('preAction', (_program, command) => checkOutputFormat(command))
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();

@@ -19,9 +19,15 @@ export interface OpenedStore {
   audit: Audit;
 }
 
+interface Opening {
+  /** Throws if the command is not for this configuration. It runs before a store or a key is made. */
+  admit?: (config: Config) => void;
+}
+
 /** Runs `work` on the configured store, whether or not a server is running, and closes it. */
-export async function withStore<T>({ source }: Invocation, work: (opened: OpenedStore) => Promise<T>): Promise<T> {
+export async function withStore<T>({ source }: Invocation, work: (opened: OpenedStore) => Promise<T>, { admit }: Opening = {}): Promise<T> {
   const config = await loadConfig(source);
+  admit?.(config);
   const env = await loadEnvironment(source);
   if (config.store.kind === 'memory') {
     throw new ConfigError(['With `store: memory`, no command can reach what a server holds. Use SQLite or Redis.']);
@@ -45,7 +51,7 @@ export async function withStore<T>({ source }: Invocation, work: (opened: Opened
 export function withKeyRing<T>(
   invocation: Invocation,
   work: (opened: OpenedStore & { ring: KeyRing }) => Promise<T>,
-  { mayStartRedis = false } = {},
+  { mayStartRedis = false, admit }: Opening & { mayStartRedis?: boolean } = {},
 ): Promise<T> {
   return withStore(invocation, async (opened) => {
     const ring = await openKeyRing({ ...opened, expectKeys: opened.config.store.kind === 'redis' && !mayStartRedis });
@@ -54,5 +60,5 @@ export function withKeyRing<T>(
     } finally {
       await ring.close();
     }
-  });
+  }, { admit });
 }

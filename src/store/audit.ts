@@ -45,7 +45,13 @@ export interface KeyEvent {
   kid?: string;
 }
 
-export type AuditEvent = SignInEvent | TokenEvent | RevocationEvent | KeyEvent;
+export interface DevelopmentTokenEvent {
+  event: 'development_token';
+  change: 'created' | 'removed';
+  tokenId: string;
+}
+
+export type AuditEvent = SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent;
 
 /** Records one event. It never fails and never waits. */
 export type Audit = (event: AuditEvent) => void;
