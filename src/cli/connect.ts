@@ -5,13 +5,14 @@ import { internalAuthority } from '../config/issuer-url.js';
 import type { Api, Config } from '../config/model.js';
 import { aspnet, parseScheme } from './connect/aspnet.js';
 import { go } from './connect/go.js';
+import { nginx } from './connect/nginx.js';
 import { node } from './connect/node.js';
 import { python } from './connect/python.js';
 import { spring } from './connect/spring.js';
 import { jwksUriOf } from './connect/stack.js';
 import { invocationOf, type Invocation } from './invocation.js';
 
-const STACKS = { aspnet, spring, node, python, go };
+const STACKS = { aspnet, spring, node, python, go, nginx };
 
 interface ConnectOptions {
   stack?: keyof typeof STACKS;

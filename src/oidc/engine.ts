@@ -1,5 +1,4 @@
 import { basePathOf } from '../config/issuer-url.js';
-import { createTokenStatus } from '../tokens/token-status.js';
 import { superviseBackchannelLogout } from './backchannel-logout.js';
 import { smoothBrowserFlows } from './browser-flows.js';
 import { pairClients } from './clients.js';
@@ -18,8 +17,7 @@ import { engineSettings } from './settings.js';
 import { tokenIssuing } from './token-issuing.js';
 import { answerTokenQueries } from './token-queries.js';
 
-export function createEngine(given: Omit<EngineParts, 'tokenStatus'>): Engine {
-  const parts = { ...given, tokenStatus: createTokenStatus(given) };
+export function createEngine(parts: EngineParts): Engine {
   const { issuer } = parts.config;
   const clients = pairClients(parts);
   const issuing = tokenIssuing(parts, clients);

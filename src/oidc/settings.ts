@@ -83,7 +83,8 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
 
 function accountFinder({ directory }: EngineParts): FindAccount {
   return async (ctx, id) => {
-    const user = await directory.findActiveUser(id);
+    // At userinfo the token has brought its user, who may be one that `issuant token create` made up.
+    const user = ctx.oidc.route === 'userinfo' ? exchangeOf(ctx).user : await directory.findActiveUser(id);
     exchangeOf(ctx).user = user;
     return user && { accountId: user.id, claims: (_use, scope) => identityClaims(user, scope.split(' ')) };
   };

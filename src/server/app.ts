@@ -16,8 +16,10 @@ import type { Store } from '../store/store.js';
 import { createAccessTokens } from '../tokens/access-tokens.js';
 import { createRefreshTokens } from '../tokens/refresh-tokens.js';
 import { readableRefusals } from './back-channel.js';
+import { createTokenStatus } from '../tokens/token-status.js';
 import { belowIssuerPath } from './base-path.js';
 import { clientAddress } from './client-address.js';
+import { forwardAuth } from './forward-auth.js';
 import { postedNavigation } from './posted-navigation.js';
 import { answerProblems } from './problems.js';
 import { protocolRequests } from './protocol-requests.js';
@@ -43,8 +45,9 @@ export function createApp({ config, store, keys, clock, log, limits, watch, read
   const grants = grantsIn(store);
   const pages = createEnginePages(config);
   const accessTokens = createAccessTokens({ config, keys, clock });
+  const tokenStatus = createTokenStatus({ config, store, directory, grants, accessTokens });
   const engine = createEngine({
-    ...{ config, store, keys, clock, directory, grants, pages, limits, accessTokens },
+    ...{ config, store, keys, clock, directory, grants, pages, limits, accessTokens, tokenStatus },
     consents: consentsIn(store),
     refreshTokens: createRefreshTokens({ grants, keys, clock }),
   });
@@ -56,8 +59,9 @@ export function createApp({ config, store, keys, clock, log, limits, watch, read
   app.use(clientAddress(config));
   app.use(readableRefusals(directory));
   app.use(answerProblems(pages));
-  app.use(requestBounds());
   app.use(belowIssuerPath(config.issuer));
+  app.use(forwardAuth(config, tokenStatus));
+  app.use(requestBounds());
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());

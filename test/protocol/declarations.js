@@ -19,7 +19,11 @@ const web = (id, more) => ({ [id]: { ...spa(['orders:read']), type: 'web', secre
 export function declarations() {
   return {
     apis: {
-      orders: { audience: ORDERS, scopes: ['orders:read', 'orders:write', 'orders:delete'] },
+      orders: {
+        audience: ORDERS,
+        scopes: ['orders:read', 'orders:write', 'orders:delete'],
+        policies: { writer: { roles: ['admin'], scopes: ['orders:write'] } },
+      },
       stock: { audience: STOCK, scopes: ['stock:read', 'stock:write'], profile: 'aspnet' },
       ledger: { audience: LEDGER, scopes: ['ledger:read', 'ledger:write', 'ledger:close'], rbac: true },
       mail: { scopes: ['mail:send', 'status'], profile: 'spring' },

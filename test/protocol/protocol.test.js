@@ -8,6 +8,7 @@ import { clientCredentialsSuite } from './suites/client-credentials.js';
 import { codeFlowSuite } from './suites/code-flow.js';
 import { corsSuite } from './suites/cors.js';
 import { discoverySuite } from './suites/discovery.js';
+import { forwardAuthSuite } from './suites/forward-auth.js';
 import { internalUrlSuite } from './suites/internal-urls.js';
 import { raceSuite } from './suites/races.js';
 import { refreshSuite } from './suites/refresh.js';
@@ -28,6 +29,7 @@ describe('a running issuer', () => {
   describe('parallel requests', () => raceSuite(parties));
   describe('userinfo', () => userinfoSuite(parties));
   describe('sessions, consent and logout', () => sessionSuite(parties));
+  describe('forward auth', () => forwardAuthSuite(parties));
   describe('CORS', () => corsSuite(parties));
 });
 

@@ -15,6 +15,7 @@ const BY_FIRST_SEGMENT = [
   [ROUTES.authorization, 'authorize'],
   [ROUTES.end_session, 'logout'],
   ['/interaction', 'interaction'],
+  ['/check', 'check'],
   ['/assets', 'assets'],
 ] as const;
 

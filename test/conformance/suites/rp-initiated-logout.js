@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { UnsecuredJWT, decodeJwt, decodeProtectedHeader, generateKeyPair, SignJWT } from 'jose';
 import { GOODBYE, ada } from '../../protocol/declarations.js';
-import { createBrowser, submitsItself } from '../../support/browser.js';
+import { createBrowser } from '../../support/browser.js';
 import { formOf } from '../../support/flows.js';
 
 const STATE = 'a b&c=d/é+%';
@@ -62,6 +62,6 @@ export function rpInitiatedLogoutSuite(parties) {
     const { id_token } = await parties.signIn('shop', { scope: 'openid' });
     const browser = createBrowser(parties.issuer);
     const page = await browser.open(`/logout?${formOf(returning(id_token, { state: 'bye' }))}`);
-    expect((submitsItself(page) ? await browser.submit(page) : page).leftTo?.href).toBe(`${GOODBYE}?state=bye`);
+    expect(page.leftTo?.href).toBe(`${GOODBYE}?state=bye`);
   });
 }
