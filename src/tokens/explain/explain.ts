@@ -1,0 +1,90 @@
+import type { Policy } from '../../guard/policy.js';
+import { epochSeconds, type Clock } from '../../store/clock.js';
+import { checkAudience, checkIssuer, checkPolicies, checkType } from './claim-steps.js';
+import type { Jwt, OtherToken } from './decode.js';
+import { discover, type Discovered } from './discovery.js';
+import { failed, passed, skipped, STEPS, unchecked, type Finding } from './finding.js';
+import type { JsonObject } from './json.js';
+import { readOwnRecords, type OwnIssuer, type OwnRecords } from './own-records.js';
+import { checkAlgorithm, checkSignature } from './signature-steps.js';
+import { checkLifetime, timesInWords, type TimeInWords } from './times.js';
+
+/** What the API is set up to accept. */
+export interface Expectation {
+  authority?: string;
+  /** Given when the authority is the issuer of our own configuration. */
+  own?: OwnIssuer;
+  audiences: string[];
+  /** All of them must hold. */
+  policies: Policy[];
+  roleClaim?: string;
+  /** In seconds. */
+  clockTolerance: number;
+}
+
+export interface Explanation {
+  verdict: 'accepted' | 'refused' | 'unchecked';
+  kind: (Jwt | OtherToken)['kind'];
+  header: JsonObject | null;
+  claims: JsonObject | null;
+  times: TimeInWords[];
+  /** Every step at least once, in order. */
+  checks: Finding[];
+}
+
+function checkRevocation(records: OwnRecords | string | undefined): Finding {
+  if (typeof records !== 'object') return skipped('revocation', records ?? "Only the issuer's store can tell.");
+  if (records.active === undefined) return skipped('revocation', 'It is not a live access token of this store.');
+  if (records.active) return passed('revocation', 'It is not revoked.');
+  const message = 'It was removed or revoked, or its sign-in, user or client no longer counts.';
+  const fix = 'Get a new token. Only an API that does not ask the issuer takes this one until it expires.';
+  return failed('revocation', 'revoked', message, fix);
+}
+
+async function findKeys(authority: string | undefined, records: OwnRecords | string | undefined): Promise<Discovered> {
+  if (authority === undefined) {
+    const fix = 'Add --authority with the issuer that the API trusts, or --config.';
+    return { answered: false, finding: unchecked('discovery', 'No authority is named.', fix) };
+  }
+  const discovered = await discover(authority);
+  if (discovered.answered || typeof records !== 'object') return discovered;
+  const message = `No server answers at ${authority}, so the keys are from the store. An API needs it running.`;
+  return { answered: false, keys: records.keys, finding: skipped('discovery', message) };
+}
+
+async function checkJwt(token: string, jwt: Jwt, expected: Expectation, clock: Clock): Promise<Finding[]> {
+  const { header, claims } = jwt;
+  const records = expected.own && (await readOwnRecords(expected.own, token, clock));
+  const { finding, keys, issuer = expected.authority } = await findKeys(expected.authority, records);
+  return [
+    passed('format', 'It is a JWT.'),
+    checkType(jwt),
+    checkAlgorithm(header),
+    finding,
+    checkIssuer(claims, issuer),
+    ...(await checkSignature(token, header, keys, typeof records === 'object' ? records.withdrawn : undefined)),
+    ...checkLifetime(claims, epochSeconds(clock), expected.clockTolerance),
+    checkAudience(claims, expected.audiences),
+    ...(await checkPolicies(claims, expected.policies, expected.roleClaim)),
+    checkRevocation(records),
+  ];
+}
+
+/** Takes every step that can be taken, also after one has failed. */
+export async function explainToken(
+  token: string,
+  decoded: Jwt | OtherToken,
+  expected: Expectation,
+  clock: Clock,
+): Promise<Explanation> {
+  const { kind, header = null } = decoded;
+  if (decoded.kind !== 'jwt') {
+    const rest = STEPS.slice(1).map((step) => unchecked(step, 'There is no JWT to check.'));
+    return { verdict: 'refused', kind, header, claims: null, times: [], checks: [decoded.finding, ...rest] };
+  }
+  const checks = await checkJwt(token, decoded, expected, clock);
+  const any = (wanted: Finding['status']): boolean => checks.some(({ status }) => status === wanted);
+  const verdict = any('failed') ? 'refused' : any('unchecked') ? 'unchecked' : 'accepted';
+  const { claims } = decoded;
+  return { verdict, kind, header, claims, times: timesInWords(claims, epochSeconds(clock)), checks };
+}
