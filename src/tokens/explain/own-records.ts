@@ -46,7 +46,7 @@ async function read({ config, env }: OwnIssuer, token: string, clock: Clock): Pr
     const keys = keySetOf(ring);
     const accessTokens = createAccessTokens({ config, keys, clock });
     const directory = createDirectory(config, keys, createLimits({ store, clock, log: pino({ enabled: false }) }));
-    const status = createTokenStatus({ store, directory, grants: grantsIn(store), accessTokens });
+    const status = createTokenStatus({ config, store, directory, grants: grantsIn(store), accessTokens });
 
     const withdrawn: OwnRecords['withdrawn'] = new Map();
     for (const { kid, published, publishedUntil } of ring.retired) {
