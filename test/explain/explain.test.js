@@ -1,6 +1,8 @@
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { decodeProtectedHeader } from 'jose';
+import { createGuard } from '../../dist/guard/index.js';
 import { openKeyRing } from '../../dist/keys/key-ring.js';
 import { freePort, useWorkspaces } from '../support/cli.js';
 import { startTestIssuer } from '../support/issuer.js';
@@ -47,7 +49,8 @@ describe('input', () => {
     ['x', { policy: ['{ role: [a] }'] }, /unknown key "role"/],
     ['x', { policy: ['{ roles: ['] }, /not valid JSON or YAML/],
     ['x', { policy: ['writer'] }, /needs a configuration/],
-    ['x', { authority: 'localhost:4000' }, /http or https URL/],
+    ['x', { authority: 'localhost:4000' }, /https URL/],
+    ['x', { authority: 'http://issuer.invalid' }, /--allow-http/],
   ])('refuses wrong usage %#', async (input, options, message) => {
     const { error } = await explain(input, options);
     expect(error).toMatchObject({ code: 'invalid_config', message: expect.stringMatching(message) });
@@ -75,6 +78,43 @@ describe('a token of another issuer', () => {
     expect((await explain(await other.sign({}, header), api)).failures).toEqual([code]);
   });
 
+  test('is checked against --issuer when the authority is an internal URL', async () => {
+    const issuer = 'https://login.example.com';
+    other.routes[`/inner${DISCOVERY}`] = { issuer, jwks_uri: `${other.url}/keys` };
+    const [token, inner] = [await other.sign({ iss: issuer }), { ...api, authority: `${other.url}/inner` }];
+    expect((await explain(token, inner)).failures).toContain('discovery_invalid');
+    expect((await explain(token, { ...inner, issuer })).verdict).toBe('accepted');
+  });
+
+  test('gets the verdict that the guard gives it', async () => {
+    const guard = createGuard({ authority: other.url, audience: 'orders' });
+    const times = [undefined, null, 'soon', now() - 600, now() + 600];
+    const choices = (part, values) =>
+      Object.entries(values).flatMap(([name, list]) => list.map((value) => [part, name, value]));
+    const changes = [
+      ...choices('claims', { exp: times, nbf: times, iat: times, iss: [undefined, `${other.url}/`, [other.url]] }),
+      ...choices('claims', { aud: [undefined, 'shop', ['shop', 'orders']], scope: [undefined, ['read'], 'write'] }),
+      ...choices('claims', { roles: ['admin', ['clerk']], cnf: [{}], at_hash: ['x'], pad: ['x'.repeat(13_000)] }),
+      ...choices('header', { alg: ['none', 'HS256'], typ: [undefined, 'JWT', 'logout+jwt'], kid: [undefined, 'two'] }),
+      ...choices('how', { forged: [true] }),
+    ];
+    const policies = fc.constantFrom({ scopes: ['read'] }, { anyOf: [{ roles: ['admin'] }, { users: ['ada'] }] });
+    const seen = new Set();
+    const agrees = fc.asyncProperty(fc.subarray(changes, { maxLength: 2 }), policies, async (picked, policy) => {
+      const parts = { claims: {}, header: {}, how: {} };
+      for (const [part, name, value] of picked) parts[part][name] = value;
+      const token = await other.sign(parts.claims, parts.header, parts.how);
+      const request = new Request(other.url, { headers: { authorization: `Bearer ${token}` } });
+      const { ok, status = 200 } = await guard.check(request, policy);
+      const { verdict } = await explain(token, { ...api, policy: [JSON.stringify(policy)] });
+      expect(verdict).toBe(ok ? 'accepted' : 'refused');
+      seen.add(status);
+    });
+    const examples = changes.map((change) => [[change], { scopes: ['read'] }]);
+    await fc.assert(agrees, { seed: 5, numRuns: examples.length + 40, examples });
+    expect([...seen].sort()).toEqual([200, 401, 403]);
+  });
+
   test('is not accepted without an authority or an audience', async () => {
     const token = await other.sign();
     const alone = await explain(token, { audience: ['orders'] });
@@ -93,7 +133,7 @@ describe('a token of another issuer', () => {
   });
 
   test.each([
-    ['redirect', (response) => response.writeHead(302, { location: DISCOVERY }).end(), /redirect/],
+    ['redirect', (response) => response.writeHead(302, { location: DISCOVERY }).end(), /answered 302/],
     ['large', (response) => response.end(' '.repeat(1_100_000)), /1 MiB/],
     ['page', (response) => response.end('<html>'), /JSON object/],
   ])('is refused when discovery gives a %s answer', async (path, route, message) => {
@@ -140,7 +180,8 @@ describe('with our own configuration', () => {
       method: 'POST',
       body: new URLSearchParams({ client_id: 'billing', client_secret: secret, ...form }),
     });
-  const mint = async () => (await (await post('/oauth/token', { grant_type: 'client_credentials' })).json()).access_token;
+  const mint = async () =>
+    (await (await post('/oauth/token', { grant_type: 'client_credentials' })).json()).access_token;
   const own = (input, options) => explain(input, options, { cwd: issuer.directory, env: issuer.env });
 
   beforeAll(async () => {

@@ -4,6 +4,7 @@ import { parseDuration } from '../../config/duration.js';
 import { ConfigError } from '../../config/errors.js';
 import { configPath, loadConfig, loadEnvironment, type LoadOptions } from '../../config/load.js';
 import type { Api, Config } from '../../config/model.js';
+import { createAuthority } from '../../guard/authority.js';
 import { valuesOf } from '../../guard/claims.js';
 import { checkPolicyShape, type Policy } from '../../guard/policy.js';
 import { findApi } from '../../tokens/api-choice.js';
@@ -11,6 +12,8 @@ import type { Expectation } from '../../tokens/explain/explain.js';
 
 export interface ExplainOptions {
   authority?: string;
+  issuer?: string;
+  allowHttp?: boolean;
   audience?: string[];
   policy?: string[];
   scope?: string[];
@@ -45,10 +48,13 @@ function givenPolicies({ policy = [], scope, role }: ExplainOptions): Policy[] {
   ];
 }
 
-function checkAuthority(authority: string): void {
-  const url = URL.parse(authority);
-  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !/[?#\s]/.test(authority)) return;
-  throw new ConfigError(['--authority must be an http or https URL with no password, query or fragment.']);
+function trusting(url: string, { issuer, allowHttp }: ExplainOptions): Pick<Expectation, 'authority' | 'issuer'> {
+  try {
+    return { authority: createAuthority(url, { issuer, allowHttp }), issuer: issuer ?? url };
+  } catch (cause) {
+    if (!(cause instanceof TypeError)) throw cause;
+    throw new ConfigError([cause.message.replace('set allowHttp', 'add --allow-http')], { cause });
+  }
 }
 
 function toleranceOf(text: string | undefined): number {
@@ -63,19 +69,30 @@ function candidatesOf(config: Config, audiences: string[] | undefined, names: st
   const candidates = apis.filter((api) => names.every((name) => api.policies.has(name)));
   if (candidates.length > 0 || names.length === 0) return candidates;
   const known = apis.flatMap((api) => [...api.policies.keys()].map((name) => `${name} (${api.name})`));
-  throw new ConfigError([`--policy names no policy of that API. The configuration has: ${known.join(', ') || 'none'}.`]);
+  throw new ConfigError([
+    `--policy names no policy of that API. The configuration has: ${known.join(', ') || 'none'}.`,
+  ]);
 }
 
 /** What the flags and the configuration ask of a token. Its `aud` only picks among the configured APIs. */
 export async function expectationOf(options: ExplainOptions, source: LoadOptions, aud: unknown): Promise<Expectation> {
   const { authority, audience, roleClaim } = options;
-  if (authority !== undefined) checkAuthority(authority);
+  const named = authority === undefined ? undefined : trusting(authority, options);
   const clockTolerance = toleranceOf(options.clockTolerance);
-  const given = { authority, audiences: audience ?? [], policies: givenPolicies(options), roleClaim, clockTolerance };
+  const given = {
+    issuer: options.issuer,
+    ...named,
+    audiences: audience ?? [],
+    policies: givenPolicies(options),
+    roleClaim,
+    clockTolerance,
+  };
   const names = options.policy?.filter((policy) => !isInline(policy)) ?? [];
   const hasConfig = [source.file, source.env.ISSUANT_CONFIG].some(Boolean) || existsSync(configPath(source));
   if (names.length > 0 && !hasConfig) {
-    throw new ConfigError(["A policy's name needs a configuration. Add --config, or write --policy '{ roles: [admin] }'."]);
+    throw new ConfigError([
+      "A policy's name needs a configuration. Add --config, or write --policy '{ roles: [admin] }'.",
+    ]);
   }
   if (!hasConfig || (authority !== undefined && names.length === 0)) return given;
 
@@ -84,7 +101,8 @@ export async function expectationOf(options: ExplainOptions, source: LoadOptions
   const api = candidates.find(({ audiences }) => audiences.some((one) => valuesOf(aud).includes(one))) ?? candidates[0];
   const declared = audience?.flatMap((name) => config.apis.get(name)?.audiences ?? name);
   return {
-    authority: authority ?? config.issuer,
+    // The configuration has its own rule for when the issuer may be plain http.
+    ...(named ?? trusting(config.issuer, { issuer: options.issuer ?? config.issuer, allowHttp: true })),
     own: authority === undefined ? { config, env: await loadEnvironment(source) } : undefined,
     audiences: declared ?? candidates.flatMap(({ audiences }) => audiences),
     policies: [...names.flatMap((name) => api?.policies.get(name) ?? []), ...given.policies],

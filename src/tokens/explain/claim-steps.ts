@@ -6,12 +6,20 @@ import { difference } from './difference.js';
 import { failed, passed, quote, skipped, unchecked, type Finding } from './finding.js';
 import type { JsonObject } from './json.js';
 
-export function checkType({ header, claims }: Jwt): Finding {
+function checkKind({ header, claims }: Jwt): Finding {
   const reason = whyNotAccessToken(header.typ, claims);
   if (reason === undefined) return passed('type', 'It is an access token.');
   const fix = 'Send the access_token of the token response.';
   const message = `${reason.replace(fix, '').trim()} Its typ is ${quote(header.typ)}.`;
   return failed('type', reason.includes('ID token') ? 'id_token' : 'not_access_token', message, fix);
+}
+
+export function checkType(jwt: Jwt): Finding[] {
+  const kind = checkKind(jwt);
+  if (jwt.claims.cnf === undefined) return [kind];
+  const fix = 'Ask for the token without DPoP or a client certificate.';
+  const bound = failed('type', 'bound_token', 'It is bound to a key (cnf), so it is not a bearer token.', fix);
+  return kind.status === 'ok' ? [bound] : [kind, bound];
 }
 
 function mismatch(claim: string, actual: unknown, expected: unknown): string {
@@ -42,7 +50,8 @@ function unmetFinding({ key, message }: Unmet, claims: JsonObject, roleClaim: st
     return failed('policy', 'missing_scope', `${message} It has ${quote(scopesOf(claims))}.`, fix);
   }
   if (key === 'roles') {
-    const fix = 'Give the user or client the role and get a new token. If roles are in another claim, use --role-claim.';
+    const fix =
+      'Give the user or client the role and get a new token. If roles are in another claim, use --role-claim.';
     return failed('policy', 'missing_role', `${message} It has ${quote(rolesOf(claims, roleClaim))}.`, fix);
   }
   return failed('policy', 'policy_unmet', message, 'Get a token for someone who meets this, or change the policy.');

@@ -1,42 +1,46 @@
 import type { JWK } from 'jose';
+import type { Authority, Metadata } from '../../guard/authority.js';
 import { isRecord } from '../../guard/claims.js';
-import { failed, passed, quote, type Finding } from './finding.js';
-import { fetchJson } from './remote-json.js';
+import { failed, passed, type Finding } from './finding.js';
+
+const MAX_MESSAGE = 600;
 
 export interface Discovered {
   finding: Finding;
+  /** False when no server spoke at all. */
   answered: boolean;
   /** The `iss` that the authority's tokens have. */
   issuer?: string;
   keys?: JWK[];
 }
 
-const bare = (url: string): string => url.replace(/\/+$/, '');
+const messageOf = (error: unknown): string => String(isRecord(error) ? error.message : error).slice(0, MAX_MESSAGE);
 
-/** Asks the authority, then the `jwks_uri` that it names, and nobody else. */
-export async function discover(authority: string): Promise<Discovered> {
-  const refused = (code: string, message: string, fix: string, answered = true): Discovered => ({
-    answered,
-    finding: failed('discovery', code, message, fix),
-  });
-  const url = `${bare(authority)}/.well-known/openid-configuration`;
-  const metadata = await fetchJson(url);
-  if ('problem' in metadata) {
-    const fix = 'Start the issuer, and check that the authority is its URL, with its scheme, port and path.';
-    return refused('discovery_unreachable', `${url} ${metadata.problem}.`, fix, metadata.answered);
+function discoveryFailure(error: unknown): Discovered {
+  const cause = isRecord(error) ? error.cause : undefined;
+  // The guard gives a cause when the request fails, and none when the document is wrong.
+  if (!isRecord(cause)) {
+    const fix = 'Correct the authority. If the API sets `issuer` or `allowHttp`, add --issuer or --allow-http.';
+    return { answered: true, finding: failed('discovery', 'discovery_invalid', messageOf(error), fix) };
   }
-  const { issuer, jwks_uri: jwksUri } = metadata.document;
-  const protocols = ['https:', new URL(authority).protocol];
-  if (typeof issuer !== 'string' || typeof jwksUri !== 'string' || !protocols.includes(URL.parse(jwksUri)?.protocol ?? '')) {
-    const message = `${url} names no issuer, or no jwks_uri as secure as itself.`;
-    return refused('discovery_invalid', message, 'Check that the authority is an OpenID Connect issuer.');
+  const fix = 'Start the issuer, and check the scheme, port and path of the authority. No redirect is followed.';
+  const answered = cause.name !== 'TypeError' && cause.name !== 'TimeoutError';
+  return { answered, finding: failed('discovery', 'discovery_unreachable', messageOf(error), fix) };
+}
+
+async function fetchKeys(authority: Authority, { issuer, jwksUri }: Metadata): Promise<Discovered> {
+  try {
+    const { keys } = await authority.fetchJson(jwksUri);
+    if (!Array.isArray(keys)) throw new Error(`${jwksUri.href} is not a key set.`);
+    const finding = passed('discovery', `The keys are at ${jwksUri.href}.`);
+    return { answered: true, issuer, keys: keys.filter(isRecord), finding };
+  } catch (error) {
+    const fix = 'Make the issuer advertise a jwks_uri that the API can reach. In Issuant, that is internalUrls.';
+    return { answered: true, issuer, finding: failed('discovery', 'keys_unreachable', messageOf(error), fix) };
   }
-  const jwks = await fetchJson(jwksUri);
-  if ('problem' in jwks || !Array.isArray(jwks.document.keys)) {
-    const message = `The jwks_uri ${quote(jwksUri)} ${'problem' in jwks ? jwks.problem : 'holds no list of keys'}.`;
-    const fix = 'Make the issuer advertise an address that the API can reach. In Issuant, that is internalUrls.';
-    return { ...refused('keys_unreachable', message, fix), issuer };
-  }
-  const keys = jwks.document.keys.filter(isRecord);
-  return { answered: true, issuer, keys, finding: passed('discovery', `${authority} publishes its keys.`) };
+}
+
+/** Makes the guard's own requests: to the authority, then to the `jwks_uri` that it names. */
+export function discover(authority: Authority): Promise<Discovered> {
+  return authority.discover().then((metadata) => fetchKeys(authority, metadata), discoveryFailure);
 }

@@ -1,3 +1,4 @@
+import type { Authority } from '../../guard/authority.js';
 import type { Policy } from '../../guard/policy.js';
 import { epochSeconds, type Clock } from '../../store/clock.js';
 import { checkAudience, checkIssuer, checkPolicies, checkType } from './claim-steps.js';
@@ -11,7 +12,9 @@ import { checkLifetime, timesInWords, type TimeInWords } from './times.js';
 
 /** What the API is set up to accept. */
 export interface Expectation {
-  authority?: string;
+  authority?: Authority;
+  /** The `iss` to expect when discovery names none. */
+  issuer?: string;
   /** Given when the authority is the issuer of our own configuration. */
   own?: OwnIssuer;
   audiences: string[];
@@ -32,6 +35,20 @@ export interface Explanation {
   checks: Finding[];
 }
 
+const MAX_HEADER_LENGTH = 16 * 1024;
+
+function checkFormat(token: string, header: JsonObject): Finding {
+  if (`Bearer ${token}`.length > MAX_HEADER_LENGTH) {
+    const fix = 'Have the issuer put fewer claims or roles into it.';
+    return failed('format', 'too_large', 'It makes an Authorization header of over 16 KiB.', fix);
+  }
+  // RFC 7797 §7
+  if (header.b64 === false && [header.crit].flat().includes('b64')) {
+    return failed('format', 'malformed', 'Its header says that the payload is not encoded.', 'Get an ordinary JWT.');
+  }
+  return passed('format', 'It is a JWT.');
+}
+
 function checkRevocation(records: OwnRecords | string | undefined): Finding {
   if (typeof records !== 'object') return skipped('revocation', records ?? "Only the issuer's store can tell.");
   if (records.active === undefined) return skipped('revocation', 'It is not a live access token of this store.');
@@ -41,24 +58,27 @@ function checkRevocation(records: OwnRecords | string | undefined): Finding {
   return failed('revocation', 'revoked', message, fix);
 }
 
-async function findKeys(authority: string | undefined, records: OwnRecords | string | undefined): Promise<Discovered> {
+async function findKeys(
+  authority: Authority | undefined,
+  records: OwnRecords | string | undefined,
+): Promise<Discovered> {
   if (authority === undefined) {
     const fix = 'Add --authority with the issuer that the API trusts, or --config.';
     return { answered: false, finding: unchecked('discovery', 'No authority is named.', fix) };
   }
   const discovered = await discover(authority);
   if (discovered.answered || typeof records !== 'object') return discovered;
-  const message = `No server answers at ${authority}, so the keys are from the store. An API needs it running.`;
+  const message = 'No server answers, so the keys are from the store. An API needs the server running.';
   return { answered: false, keys: records.keys, finding: skipped('discovery', message) };
 }
 
 async function checkJwt(token: string, jwt: Jwt, expected: Expectation, clock: Clock): Promise<Finding[]> {
   const { header, claims } = jwt;
   const records = expected.own && (await readOwnRecords(expected.own, token, clock));
-  const { finding, keys, issuer = expected.authority } = await findKeys(expected.authority, records);
+  const { finding, keys, issuer = expected.issuer } = await findKeys(expected.authority, records);
   return [
-    passed('format', 'It is a JWT.'),
-    checkType(jwt),
+    checkFormat(token, header),
+    ...checkType(jwt),
     checkAlgorithm(header),
     finding,
     checkIssuer(claims, issuer),

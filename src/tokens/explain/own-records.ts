@@ -1,5 +1,6 @@
 import type { JWK } from 'jose';
 import { pino } from 'pino';
+import { IssuantError } from '../../config/errors.js';
 import type { Config, Environment } from '../../config/model.js';
 import { createDirectory } from '../../directory/directory.js';
 import { grantsIn } from '../../directory/grants.js';
@@ -7,7 +8,6 @@ import { createLimits } from '../../directory/limits.js';
 import { readMasterKeys } from '../../keys/master-key.js';
 import { keySetOf, openRing, RING_ID, RING_KIND } from '../../keys/ring-record.js';
 import type { Clock } from '../../store/clock.js';
-import { IssuantError } from '../../config/errors.js';
 import { openStore } from '../../store/open.js';
 import { createAccessTokens } from '../access-tokens.js';
 import { createTokenStatus } from '../token-status.js';

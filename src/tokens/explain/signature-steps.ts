@@ -14,7 +14,12 @@ export function checkAlgorithm({ alg }: JsonObject): Finding {
   if (/^HS\d{3}$/.test(name)) {
     return failed('algorithm', 'symmetric', `${name} is symmetric: whoever can check the token can forge one.`, fix);
   }
-  return failed('algorithm', 'unknown_algorithm', `The alg is ${quote(alg)}, not one of ${ALGORITHMS.join(', ')}.`, fix);
+  return failed(
+    'algorithm',
+    'unknown_algorithm',
+    `The alg is ${quote(alg)}, not one of ${ALGORITHMS.join(', ')}.`,
+    fix,
+  );
 }
 
 function missingKey({ kid, alg }: JsonObject, keys: JWK[], withdrawn?: OwnRecords['withdrawn']): Finding {
@@ -25,7 +30,8 @@ function missingKey({ kid, alg }: JsonObject, keys: JWK[], withdrawn?: OwnRecord
   }
   const kids = quote(keys.map((key) => key.kid));
   const message = `No published key fits kid ${quote(kid)} and alg ${quote(alg)}. The issuer has ${kids}.`;
-  const fix = 'Get a new token from this issuer. This one is from another, from before a reset, or of a key long retired.';
+  const fix =
+    'Get a new token from this issuer. This one is from another, from before a reset, or of a key long retired.';
   return failed('key', 'key_unknown', message, fix);
 }
 
