@@ -1,5 +1,5 @@
 import type { Claims } from './claims.js';
-import type { Demand, Marks } from './marks.js';
+import { ANONYMOUS_USE, EARLY_MIDDLEWARE, type Demand, type Marks } from './marks.js';
 
 /** The part of Express's request that the guard uses. */
 export interface ExpressRequest {
@@ -93,32 +93,23 @@ export function protectExpress(marks: Marks, { router: root }: ExpressApp): void
   if (!isRouter(root)) throw new TypeError('protectExpress needs an Express 5 app.');
   const isPlain = ({ route, handle }: Layer): boolean =>
     !route && !handle.stack && !marks.isMark(handle) && handle.name !== 'mounted_app';
-  const sealed = new WeakSet<Layer>(root.stack.filter(isPlain));
-  // Requests that a mark under `use` has let in. That lasts until they leave the router that holds the mark.
-  const covered = new WeakSet<ExpressRequest>();
-  const fallbackOf = (req: ExpressRequest): readonly Demand[] => (covered.has(req) ? [] : marks.fallback);
+  if (root.stack.some((layer) => isPlain(layer) && layer.handle.length < 4 && !marks.unguarded.has(layer.handle)))
+    throw new TypeError(EARLY_MIDDLEWARE);
+  const sealed = new WeakSet<Layer>();
 
   function entering(stack: Layer[], dispatch: Handler): Handler {
     return (req, res, next) => {
       // Routes can be added at any time, so they are looked at when a request comes.
       for (const layer of stack) if (!sealed.has(layer)) seal(layer);
-      const wasCovered = covered.has(req);
-      return dispatch(req, res, (error) => {
-        if (!wasCovered) covered.delete(req);
-        next(error);
-      });
+      return dispatch(req, res, next);
     };
   }
 
   function guarded({ handle, route }: Layer): Handler {
-    if (route) return gated(marks, handle, (req) => marks.demandsOf(handlersFor(req, route.stack), fallbackOf(req)));
+    if (route) return gated(marks, handle, (req) => marks.demandsOf(handlersFor(req, route.stack), marks.fallback));
     if (handle.stack) return entering(handle.stack, handle);
-    if (!marks.isMark(handle)) return gated(marks, handle, fallbackOf);
-    return (req, res, next) =>
-      handle(req, res, (error) => {
-        if (!error) covered.add(req);
-        next(error);
-      });
+    if (marks.isAnonymous(handle)) return (_req, _res, next) => next(new TypeError(ANONYMOUS_USE));
+    return marks.isMark(handle) ? handle : gated(marks, handle, () => marks.fallback);
   }
 
   function seal(layer: Layer): void {

@@ -13,7 +13,7 @@ export interface Keys extends Metadata {
 export interface KeyCache {
   /** Undefined when there are none to trust. */
   current(): Promise<Keys | undefined>;
-  /** The keys after a token named an unknown one: fetched anew, unless that was just done. */
+  /** The keys after a token named an unknown one: fetched anew, unless that was just done. None if that failed. */
   afterMiss(): Promise<Keys | undefined>;
 }
 
@@ -48,6 +48,7 @@ export function createKeyCache(authority: Authority, refreshAfter: number, { clo
   let fetchedAt = -Infinity;
   let triedAt = -Infinity;
   let missedAt = -Infinity;
+  let failed = false;
   let flight: Promise<void> | undefined;
 
   // A clock that was set back must not put off the next fetch.
@@ -56,10 +57,17 @@ export function createKeyCache(authority: Authority, refreshAfter: number, { clo
 
   function refresh(): Promise<void> {
     flight ??= fetchKeys(authority)
-      .then((fetched) => {
-        keys = fetched;
-        fetchedAt = clock();
-      }, report)
+      .then(
+        (fetched) => {
+          keys = fetched;
+          fetchedAt = clock();
+          failed = false;
+        },
+        (error: unknown) => {
+          failed = true;
+          report(error);
+        },
+      )
       .finally(() => {
         triedAt = clock();
         flight = undefined;
@@ -81,7 +89,7 @@ export function createKeyCache(authority: Authority, refreshAfter: number, { clo
         void refresh();
       }
       await flight;
-      return usable();
+      return failed ? undefined : usable();
     },
   };
 }

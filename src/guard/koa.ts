@@ -1,4 +1,4 @@
-import type { Demand, Marks } from './marks.js';
+import { ANONYMOUS_USE, EARLY_MIDDLEWARE, type Demand, type Marks } from './marks.js';
 
 /** The part of Koa's context that the guard uses. */
 export interface KoaContext {
@@ -58,7 +58,6 @@ export function protectKoa(marks: Marks, app: KoaApp): void {
   }
 
   function seal(layer: Layer): void {
-    sealed.add(layer);
     if (layer.methods.length === 0) {
       layer.stack = layer.stack.map(guarded);
       return;
@@ -69,12 +68,16 @@ export function protectKoa(marks: Marks, app: KoaApp): void {
   }
 
   function guarded(handler: Handler): Handler {
+    if (marks.isAnonymous(handler)) throw new TypeError(ANONYMOUS_USE);
     if (marks.isMark(handler) || marks.unguarded.has(handler)) return handler;
     const { router } = handler;
     if (!router) return gated(handler, marks.fallback);
     // Routes can be added at any time, so they are looked at when a request comes.
     const dispatch: Handler = (ctx, next) => {
-      for (const layer of router.stack) if (!sealed.has(layer)) seal(layer);
+      for (const layer of router.stack) {
+        if (!sealed.has(layer)) seal(layer);
+        sealed.add(layer);
+      }
       return handler(ctx, next);
     };
     return Object.assign(dispatch, { router });
@@ -83,11 +86,13 @@ export function protectKoa(marks: Marks, app: KoaApp): void {
   if (!Array.isArray(app.middleware)) throw new TypeError('protectKoa needs the Koa app, not a router.');
   // Koa's own types are not imported, so that users of other frameworks need not install them.
   const stack = app.middleware as Handler[];
+  if (!stack.every((handler) => handler.router || marks.isMark(handler) || marks.unguarded.has(handler)))
+    throw new TypeError(EARLY_MIDDLEWARE);
   const enter: Handler = (ctx, next) => {
     marks.enter(ctx);
     return next();
   };
-  stack.splice(0, stack.length, enter, ...stack.map((handler) => (handler.router ? guarded(handler) : handler)));
+  stack.splice(0, stack.length, enter, ...stack.map(guarded));
   app.use = (handler: Handler): KoaApp => {
     if (typeof handler !== 'function') throw new TypeError('Middleware must be a function.');
     stack.push(guarded(handler));

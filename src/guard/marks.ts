@@ -5,6 +5,10 @@ import type { Refusal } from './refusal.js';
 /** In place of a policy: the route needs no token, and none is read. */
 export const anonymous: unique symbol = Symbol('anonymous');
 
+export const ANONYMOUS_USE = 'anonymous marks a route. To open middleware under use, wrap it in guard.unguarded(…).';
+export const EARLY_MIDDLEWARE =
+  'Middleware that was added before the app is protected would be open. Wrap it in guard.unguarded(…), or add it afterwards.';
+
 export type RoutePolicy<R = unknown> = string | Policy<R> | typeof anonymous;
 export type Demand = Policy | typeof anonymous;
 
@@ -21,6 +25,7 @@ export interface Marks {
   demandOf(policy: RoutePolicy | undefined): Demand;
   mark<M extends object>(middleware: M, demand: Demand): M;
   isMark(middleware: object): boolean;
+  isAnonymous(middleware: object): boolean;
   /** What the marks among a route's handlers demand or, if it has none, `otherwise`. */
   demandsOf(handlers: readonly object[], otherwise: readonly Demand[]): readonly Demand[];
   fallback: readonly Demand[];
@@ -43,8 +48,14 @@ export function createMarks(judge: Judge): Marks {
       return middleware;
     },
     isMark: (middleware) => marked.has(middleware),
+    isAnonymous: (middleware) => marked.get(middleware) === anonymous,
     demandsOf(handlers, otherwise) {
-      const demands = handlers.flatMap((handler) => marked.get(handler) ?? []);
+      const demands = handlers.flatMap((handler, index) => {
+        const demand = marked.get(handler);
+        // A test may need what earlier middleware loads, so it waits for its turn, unless its mark is last.
+        const waits = typeof demand === 'object' && hasTest(demand) && index < handlers.length - 1;
+        return waits ? { ...demand, test: undefined, anyOf: undefined } : (demand ?? []);
+      });
       return demands.length > 0 ? demands : otherwise;
     },
     fallback: [judge.fallback],

@@ -133,10 +133,19 @@ export async function unmetConditions(
     const reasons = await unmetChoices(policy.anyOf, claims, circumstances);
     if (reasons) lacks('anyOf', `None of the choices holds: ${reasons.join(' ')}`);
   }
-  if (policy.test && unmet.length === 0 && (await policy.test(claims, request)) !== true) {
+  if (policy.test && unmet.length === 0 && !(await passesTest(policy, claims, request))) {
     lacks('test', "The policy's test did not return true.");
   }
   return unmet;
+}
+
+async function passesTest(policy: Policy, claims: Claims, request: unknown): Promise<boolean> {
+  try {
+    return (await policy.test?.(claims, request)) === true;
+  } catch (cause) {
+    // Koa never answers a request that fails with `undefined`.
+    throw cause ?? new Error("A policy's test failed without a reason.");
+  }
 }
 
 /** Why each choice fails, or undefined once one holds. */

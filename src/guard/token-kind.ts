@@ -34,6 +34,7 @@ export function whyNotAccessToken(typ: unknown, claims: Claims): string | undefi
     return stated.toLowerCase() === 'id' ? ID_TOKEN : OTHER_KIND;
   }
   if (has('at_hash') || has('c_hash') || has('s_hash')) return ID_TOKEN;
+  if (has('nonce') && stated !== 'Bearer' && [claims.aud].flat().some((aud) => aud === claims.azp)) return ID_TOKEN;
   if (has('scope') || has('scp') || stated === 'Bearer') return undefined;
   if (has('nonce')) return ID_TOKEN;
   // Without scopes, only the parties tell: an ID token is addressed to the client itself (OIDC Core §2).

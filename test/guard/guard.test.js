@@ -1,0 +1,6 @@
+import './tokens.cases.js';
+import './keys.cases.js';
+import './routes.cases.js';
+import { closeServers } from './servers.js';
+
+afterAll(closeServers);
