@@ -144,7 +144,8 @@ async function passesTest(policy: Policy, claims: Claims, request: unknown): Pro
     return (await policy.test?.(claims, request)) === true;
   } catch (cause) {
     // Koa never answers a request that fails with `undefined`.
-    throw cause ?? new Error("A policy's test failed without a reason.");
+    if (cause) throw cause;
+    throw new Error("A policy's test failed without a reason.", { cause });
   }
 }
 
