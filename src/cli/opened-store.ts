@@ -1,4 +1,4 @@
-import { pino } from 'pino';
+import { hostname } from 'node:os';
 import { ConfigError } from '../config/errors.js';
 import { loadConfig, loadEnvironment } from '../config/load.js';
 import type { Config, Environment } from '../config/model.js';
@@ -19,13 +19,30 @@ export interface OpenedStore {
   audit: Audit;
 }
 
+const INFO_LEVEL = 30;
+
+/** The line that the server's logger would write. Loading pino for it would take a tenth of a command's time. */
+const audit: Audit = (event) => {
+  const head = {
+    level: INFO_LEVEL,
+    time: new Date(systemClock()).toISOString(),
+    pid: process.pid,
+    hostname: hostname(),
+  };
+  process.stderr.write(`${JSON.stringify({ ...head, ...event, msg: 'audit' })}\n`);
+};
+
 interface Opening {
   /** Throws if the command is not for this configuration. It runs before a store or a key is made. */
   admit?: (config: Config) => void;
 }
 
 /** Runs `work` on the configured store, whether or not a server is running, and closes it. */
-export async function withStore<T>({ source }: Invocation, work: (opened: OpenedStore) => Promise<T>, { admit }: Opening = {}): Promise<T> {
+export async function withStore<T>(
+  { source }: Invocation,
+  work: (opened: OpenedStore) => Promise<T>,
+  { admit }: Opening = {},
+): Promise<T> {
   const config = await loadConfig(source);
   admit?.(config);
   const env = await loadEnvironment(source);
@@ -34,8 +51,6 @@ export async function withStore<T>({ source }: Invocation, work: (opened: Opened
   }
   // A master key that cannot be used stops the command before a new store is made.
   await readMasterKeys(config, env);
-  const log = pino({ timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
-  const audit: Audit = (event) => log.info(event, 'audit');
   const store = await openStore(config.store, { clock: systemClock });
   try {
     return await work({ config, env, store, clock: systemClock, audit });
@@ -53,12 +68,16 @@ export function withKeyRing<T>(
   work: (opened: OpenedStore & { ring: KeyRing }) => Promise<T>,
   { mayStartRedis = false, admit }: Opening & { mayStartRedis?: boolean } = {},
 ): Promise<T> {
-  return withStore(invocation, async (opened) => {
-    const ring = await openKeyRing({ ...opened, expectKeys: opened.config.store.kind === 'redis' && !mayStartRedis });
-    try {
-      return await work({ ...opened, ring });
-    } finally {
-      await ring.close();
-    }
-  }, { admit });
+  return withStore(
+    invocation,
+    async (opened) => {
+      const ring = await openKeyRing({ ...opened, expectKeys: opened.config.store.kind === 'redis' && !mayStartRedis });
+      try {
+        return await work({ ...opened, ring });
+      } finally {
+        await ring.close();
+      }
+    },
+    { admit },
+  );
 }

@@ -9,7 +9,8 @@ const ID = 'as `token list` shows it, or its first four characters or more';
 const recorded = (): Promise<typeof import('./token/recorded.js')> => import('./token/recorded.js');
 
 function addCreate(token: Command): void {
-  token.command('create')
+  token
+    .command('create')
     .description('make an access token with the claims of your choice; needs `development: true`')
     .option('-n, --name <name>', 'a declared user, or any name (default: your user name on this machine)')
     .option('--audience <api>', 'a name or an audience; repeatable (default: the API that the scopes fit)', collect)
@@ -31,13 +32,15 @@ function addCreate(token: Command): void {
 export function addToken(program: Command): void {
   const token = program.command('token').description('make tokens for development, and explain any token');
   addCreate(token);
-  token.command('list')
+  token
+    .command('list')
     .description('show the tokens that `token create` made')
     .option('--show-tokens', 'with their values')
     .action(async (options: { showTokens?: boolean }, command: Command) =>
       (await recorded()).listTokens(options, invocationOf(command)),
     );
-  token.command('print')
+  token
+    .command('print')
     .description('show one of them, with its value')
     .argument('<id>', ID)
     .option('--show-all', 'with its header and payload')

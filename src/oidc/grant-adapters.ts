@@ -14,7 +14,12 @@ const goesWithTheGrant = (): Promise<void> => Promise.resolve();
 // Userinfo wants a grant behind every token. One that was made to order stands in for its own.
 const STAND_IN = 'made-to-order:';
 
-export function grantPayload({ id, userId, clientId, scopes }: Pick<Grant, 'id' | 'userId' | 'clientId' | 'scopes'>): AdapterPayload {
+export function grantPayload({
+  id,
+  userId,
+  clientId,
+  scopes,
+}: Pick<Grant, 'id' | 'userId' | 'clientId' | 'scopes'>): AdapterPayload {
   return { jti: id, accountId: userId, clientId, openid: { scope: scopes.join(' ') } };
 }
 

@@ -86,7 +86,10 @@ function refuseProtocolClaims(names: readonly string[]): void {
   if (problems.length > 0) throw new ConfigError(problems);
 }
 
-function contentOf(config: Config, order: Order): Pick<OrderedToken, 'api' | 'warnings'> & { claims: Claims; sub: string } {
+function contentOf(
+  config: Config,
+  order: Order,
+): Pick<OrderedToken, 'api' | 'warnings'> & { claims: Claims; sub: string } {
   const { name, audiences = [], claims: given = {} } = order;
   const asked = [...(order.scopes ?? []), ...wordsOf(given, SCOPE_CLAIMS)];
   const scopes = distinct(asked.flatMap((text) => text.split(/\s+/)).filter(Boolean));
@@ -101,7 +104,10 @@ function contentOf(config: Config, order: Order): Pick<OrderedToken, 'api' | 'wa
   const personal = rest.filter(([claim]) => PERSONAL_CLAIMS.includes(claim));
 
   const declared = declaredUser(config, name);
-  const roles = distinct([...(order.roles ?? (claimedRoles.length > 0 ? [] : (declared?.roles ?? []))), ...claimedRoles]);
+  const roles = distinct([
+    ...(order.roles ?? (claimedRoles.length > 0 ? [] : (declared?.roles ?? []))),
+    ...claimedRoles,
+  ]);
   if ([name, ...audiences, ...roles].some((text) => text.trim() === '')) {
     throw new ConfigError(['A name, an audience or a role cannot be empty.']);
   }

@@ -55,7 +55,9 @@ async function setUp(
 }
 
 function report({ file, scheme, changes }: Settings): string {
-  return [changes.length > 0 ? `Wrote the scheme ${scheme} to ${file}:` : `${file} is up to date.`, ...changes].join('\n  ');
+  return [changes.length > 0 ? `Wrote the scheme ${scheme} to ${file}:` : `${file} is up to date.`, ...changes].join(
+    '\n  ',
+  );
 }
 
 export async function createToken(options: CreateOptions, invocation: Invocation): Promise<void> {

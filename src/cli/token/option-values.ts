@@ -10,7 +10,8 @@ export const collect = (value: string, earlier: string[] = []): string[] => [...
 
 /** Milliseconds since the epoch. A time without an offset is UTC. */
 export function parseDate(text: string): number {
-  const [, year, , month, day, time = '00:00', seconds = ':00', zone = 'Z'] = DATE.exec(text.trim().toUpperCase()) ?? [];
+  const [, year, , month, day, time = '00:00', seconds = ':00', zone = 'Z'] =
+    DATE.exec(text.trim().toUpperCase()) ?? [];
   if (!year) {
     throw new InvalidArgumentError('Write it as 2027-01-31, "2027-01-31 14:30" (UTC) or 2027-01-31T14:30:00+01:00.');
   }

@@ -26,10 +26,13 @@ function projectAt(path: string): { folder: string; names: string[] } {
 
 /** The ASP.NET Core settings file that the options ask to set up, if they do. */
 export function settingsFileOf({ project, appsettingsFile, scheme }: ProjectOptions, cwd: string): string | undefined {
-  if (project === '' || appsettingsFile === '') throw new ConfigError(['--project and --appsettings-file need a path.']);
+  if (project === '' || appsettingsFile === '')
+    throw new ConfigError(['--project and --appsettings-file need a path.']);
   if (project === undefined && appsettingsFile !== undefined) return resolve(cwd, appsettingsFile);
   if (project === undefined && scheme === undefined) return undefined;
   const { folder, names } = projectAt(resolve(cwd, project ?? '.'));
-  const present = names.includes(SETTINGS) ? SETTINGS : names.find((name) => name.toLowerCase() === SETTINGS.toLowerCase());
+  const present = names.includes(SETTINGS)
+    ? SETTINGS
+    : names.find((name) => name.toLowerCase() === SETTINGS.toLowerCase());
   return resolve(folder, appsettingsFile ?? present ?? SETTINGS);
 }

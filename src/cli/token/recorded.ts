@@ -14,7 +14,8 @@ const SHORTEST_ID = 4;
 const STILL_ACCEPTED = 'An API that checks only the signature accepts a removed token until it expires.';
 
 const counted = ({ length }: readonly unknown[]): string => `${length} token${length === 1 ? '' : 's'}`;
-const unsigned = ({ id }: DevelopmentToken, obstacle: string): string => `The token ${id} cannot be shown: ${obstacle}.`;
+const unsigned = ({ id }: DevelopmentToken, obstacle: string): string =>
+  `The token ${id} cannot be shown: ${obstacle}.`;
 
 async function find({ store }: OpenedStore, id: string): Promise<DevelopmentToken> {
   const start = id.trim().toLowerCase();
@@ -27,7 +28,11 @@ async function find({ store }: OpenedStore, id: string): Promise<DevelopmentToke
 }
 
 /** RS256 is deterministic, so until the key is rotated this is the first value again. */
-async function signAgain({ ring }: Signer, { note }: Invocation, token: DevelopmentToken): Promise<{ value: string; kid: string }> {
+async function signAgain(
+  { ring }: Signer,
+  { note }: Invocation,
+  token: DevelopmentToken,
+): Promise<{ value: string; kid: string }> {
   const { signing } = ring.current();
   if (signing.kid !== token.kid) {
     await ring.keepPublishedUntil(signing.kid, token.claims.exp * 1000);
@@ -77,7 +82,11 @@ export function printToken(id: string, { showAll = false }, invocation: Invocati
   });
 }
 
-async function remove({ store, audit }: OpenedStore, { result, note }: Invocation, tokens: DevelopmentToken[]): Promise<void> {
+async function remove(
+  { store, audit }: OpenedStore,
+  { result, note }: Invocation,
+  tokens: DevelopmentToken[],
+): Promise<void> {
   for (const { id } of tokens) {
     await developmentTokensIn(store).remove(id);
     audit({ event: 'development_token', change: 'removed', tokenId: id });
@@ -91,12 +100,14 @@ export function removeToken(id: string, invocation: Invocation): Promise<void> {
 }
 
 async function confirm(question: string): Promise<void> {
-  if (!process.stdin.isTTY) throw new ConfigError(['There is no terminal to ask on. Add --force to remove all tokens.']);
+  if (!process.stdin.isTTY)
+    throw new ConfigError(['There is no terminal to ask on. Add --force to remove all tokens.']);
   const terminal = createInterface({ input: process.stdin, output: process.stderr, prompt: `${question} [y/N] ` });
   terminal.prompt();
   const answer = await terminal[Symbol.asyncIterator]().next();
   terminal.close();
-  if (answer.done || !/^y(es)?$/i.test(answer.value.trim())) throw new IssuantError('cancelled', 'Nothing was removed.');
+  if (answer.done || !/^y(es)?$/i.test(answer.value.trim()))
+    throw new IssuantError('cancelled', 'Nothing was removed.');
 }
 
 export function clearTokens({ force = false }, invocation: Invocation): Promise<void> {
