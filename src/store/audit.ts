@@ -51,7 +51,19 @@ export interface DevelopmentTokenEvent {
   tokenId: string;
 }
 
-export type AuditEvent = SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent;
+export interface ChangeEvent {
+  event: 'change';
+  /** Such as `user.added` or `client.secret_rotated`. */
+  change: `${'user' | 'client'}.${string}`;
+  user?: string;
+  client?: string;
+  /** The names of the fields that changed, never their values. */
+  fields?: string[];
+  /** How many records a bulk change touched. */
+  count?: number;
+}
+
+export type AuditEvent = ChangeEvent | SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent;
 
 /** Records one event. It never fails and never waits. */
 export type Audit = (event: AuditEvent) => void;
