@@ -7,6 +7,7 @@ import { collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 import { createMasterKey, masterKeyFile, readMasterKeys } from './master-key.js';
 import { generateRing, openRing, RING_ID, RING_KIND, sealRing, type OpenedRing } from './ring-record.js';
+import type { FirstKeys } from './signing-key.js';
 
 export interface KeyRingOptions {
   store: Store;
@@ -18,6 +19,8 @@ export interface KeyRingOptions {
   log?: Logger;
   /** For a process that has reason to think that the issuer has keys already: an empty store is then an error. */
   expectKeys?: boolean;
+  /** Keys that are being made already, for an empty store. No other issuer may be given the same ones. */
+  firstKeys?: Promise<FirstKeys>;
 }
 
 /** Unseals the store's keys, or makes them if it has none. Nodes that start together end up with the same keys. */
@@ -42,7 +45,7 @@ export async function loadOrCreateRing(options: KeyRingOptions): Promise<OpenedR
       'The store holds no signing keys. If it was emptied, restore a backup. If it is new, run `issuant serve` first.',
     );
   }
-  const ring = await generateRing(clock);
+  const ring = await generateRing(clock, options.firstKeys);
   // Generating takes a while. If another node has finished meanwhile, a new master key would be a wrong one.
   if (await rings.get(RING_ID)) return loadOrCreateRing(options);
   const masterKey = masterKeys.main ?? (await createMasterKey(config));

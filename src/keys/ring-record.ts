@@ -4,7 +4,7 @@ import type { Clock } from '../store/clock.js';
 import type { KeySet } from './key-set.js';
 import type { MasterKey, MasterKeys } from './master-key.js';
 import { deriveKey, seal, unseal } from './sealing.js';
-import { generateKey, loadPublicKey, loadSigningKey, thumbprintOf, type NamedKey } from './signing-key.js';
+import { generateFirstKeys, loadPublicKey, loadSigningKey, thumbprintOf, type NamedKey } from './signing-key.js';
 
 export const RING_KIND = 'keys';
 export const RING_ID = 'ring';
@@ -62,8 +62,8 @@ export interface OpenedRing {
   masterKey: MasterKey;
 }
 
-export async function generateRing(clock: Clock): Promise<Ring> {
-  const [current, next] = await Promise.all([generateKey(), generateKey()]);
+export async function generateRing(clock: Clock, firstKeys = generateFirstKeys()): Promise<Ring> {
+  const [current, next] = await firstKeys;
   const now = clock();
   return {
     rootSecret: randomBytes(32).toString('base64url'),

@@ -20,6 +20,13 @@ export async function generateKey(): Promise<NamedKey> {
   return kid.startsWith('-') ? generateKey() : { kid, pem };
 }
 
+/** The key that signs first, and the one after it. */
+export type FirstKeys = [current: NamedKey, next: NamedKey];
+
+export function generateFirstKeys(): Promise<FirstKeys> {
+  return Promise.all([generateKey(), generateKey()]);
+}
+
 function publicNumbers(pem: string): { n: string; e: string } {
   const { n, e } = createPublicKey(pem).export({ format: 'jwk' });
   if (n === undefined || e === undefined) throw new TypeError('A signing key must be an RSA key.');

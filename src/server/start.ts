@@ -2,7 +2,7 @@ import type { RequestListener, Server } from 'node:http';
 import type { Logger } from 'pino';
 import type { Config, Environment } from '../config/model.js';
 import { createLimits } from '../directory/limits.js';
-import { openKeyRing } from '../keys/key-ring.js';
+import { openKeyRing, type KeyRing, type KeyRingOptions } from '../keys/key-ring.js';
 import { readMasterKey } from '../keys/master-key.js';
 import { systemClock, type Clock } from '../store/clock.js';
 import { openStore } from '../store/open.js';
@@ -23,18 +23,20 @@ export interface ServerOptions {
   clock?: Clock;
   /** Refuses to make keys for an empty store. */
   expectKeys?: boolean;
+  firstKeys?: KeyRingOptions['firstKeys'];
   /** A server that is listening already, to use in place of `config.listen`. It is closed with the issuer. */
   listener?: Server;
 }
 
 export interface RunningServer extends Reloadable {
   store: Store;
+  ring: KeyRing;
   close(options?: { lingerMs: number }): Promise<void>;
 }
 
 /** One process of the issuer. New config or keys give a new app, while requests in flight finish on the old one. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { env, log, expectKeys, clock = systemClock } = options;
+  const { env, log, expectKeys, firstKeys, clock = systemClock } = options;
   let { config } = options;
   let stopping = false;
   const opened: ((lingerMs: number) => Promise<void>)[] = [];
@@ -50,7 +52,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     const watch = createWatch({ log, clock, workers: config.workers });
     const store = watch.observeStore(await openStore(config.store, { clock, log }));
     opened.push(() => store.close());
-    const ring = await openKeyRing({ store, config, env, clock, log, expectKeys, audit: watch.audit });
+    const ring = await openKeyRing({ store, config, env, clock, log, expectKeys, firstKeys, audit: watch.audit });
     opened.push(() => ring.close());
     watch.observeKeys(
       () => ring.current(),
@@ -86,6 +88,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
         app = build((config = next));
       },
       store,
+      ring,
       close,
     };
   } catch (error) {
