@@ -42,6 +42,16 @@ async function expectWorkingCommand(project, issuant) {
   expect((await server.stop()).code).toBe(0);
 }
 
+/** `folder` has the package in its node_modules, and none of our development dependencies. */
+async function expectWorkingLibraries(project, folder) {
+  cpSync(join(ROOT, 'test/testing/consumer'), folder, { recursive: true });
+  const node = (...args) => outputOf(project.exec([process.execPath, ...args], { cwd: folder }));
+  expect(await node('import.mjs')).toBe('true\n');
+  expect(await node('require.cjs')).toBe('function function\n');
+  expect(await node('guard-imports.mjs')).toBe('issuant/guard\njose\n');
+  await node(join(ROOT, 'node_modules/typescript/bin/tsc'), '--project', '.');
+}
+
 test('npm start serves from a fresh clone, stops on a signal to npm, and leaves git clean', async () => {
   const options = { command: ['npm', 'start', '--silent'], env: { NODE_ENV: 'production' } };
   const first = await clone.serve(options);
@@ -70,6 +80,7 @@ test('npm pack builds what changed, and gives a package that installs globally w
     'changed = true',
   );
   await expectWorkingCommand(project, project.path('global/bin/issuant'));
+  await expectWorkingLibraries(project, project.path('global/lib'));
 });
 
 test('npm install from git gives a working command', async () => {

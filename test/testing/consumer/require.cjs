@@ -1,0 +1,1 @@
+console.log(typeof require('issuant/guard').createGuard, typeof require('issuant/testing').startIssuer);
