@@ -26,8 +26,8 @@ await dropped;
 await setImmediate();
 
 const left = {
-  // This also finds the timers that would not hold the process.
-  timers: [...timers].filter((timer) => !timer._destroyed).map((timer) => String(timer._onTimeout)),
+  // This also finds the timers that would not hold the process. Node keeps one of its own for the Date header.
+  timers: [...timers].filter((timer) => !timer._destroyed).map((timer) => String(timer._onTimeout)).filter((source) => !source.includes('utcCache')),
   listeners: listeners()
     .filter((listener) => !before.includes(listener))
     .map(String),
