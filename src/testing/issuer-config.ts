@@ -6,7 +6,9 @@ import { isMapping } from '../config/variables.js';
 /** The configuration of a test issuer on `port`: the caller's declarations, with the settings that keep it apart. */
 export function testConfig(declared: unknown, port: number): Config {
   if (!isMapping(declared)) {
-    throw new ConfigError(['startIssuer takes an object with the keys of issuant.yaml, such as { apis: { orders: {} } }.']);
+    throw new ConfigError([
+      'startIssuer takes an object with the keys of issuant.yaml, such as { apis: { orders: {} } }.',
+    ]);
   }
   const fixed = {
     issuer: `http://127.0.0.1:${port}`,
@@ -18,7 +20,10 @@ export function testConfig(declared: unknown, port: number): Config {
   };
   const conflicts = Object.entries(fixed)
     .filter(([key, value]) => declared[key] !== undefined && declared[key] !== value)
-    .map(([key]) => `${key} cannot be set: a test issuer runs in memory, in development mode, on a free port. Leave it out.`);
+    .map(
+      ([key]) =>
+        `${key} cannot be set: a test issuer runs in memory, in development mode, on a free port. Leave it out.`,
+    );
   if (conflicts.length > 0) throw new ConfigError(conflicts);
 
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('ISSUANT_')));

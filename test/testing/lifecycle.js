@@ -27,7 +27,10 @@ await setImmediate();
 
 const left = {
   // This also finds the timers that would not hold the process. Node keeps one of its own for the Date header.
-  timers: [...timers].filter((timer) => !timer._destroyed).map((timer) => String(timer._onTimeout)).filter((source) => !source.includes('utcCache')),
+  timers: [...timers]
+    .filter((timer) => !timer._destroyed)
+    .map((timer) => String(timer._onTimeout))
+    .filter((source) => !source.includes('utcCache')),
   listeners: listeners()
     .filter((listener) => !before.includes(listener))
     .map(String),

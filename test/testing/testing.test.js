@@ -72,7 +72,9 @@ test('settings that would reach outside the test are refused', async () => {
 });
 
 test('two issuers share no key, and one goes on when the other is closed', async () => {
-  const sets = [issuer, other].map(async ({ url }) => (await (await fetch(`${url}/.well-known/jwks.json`)).json()).keys);
+  const sets = [issuer, other].map(
+    async ({ url }) => (await (await fetch(`${url}/.well-known/jwks.json`)).json()).keys,
+  );
   expect(new Set((await Promise.all(sets)).flat().map(({ n }) => n)).size).toBe(4);
   await expect(verify(await other.token())).rejects.toMatchObject({ code: 'ERR_JWKS_NO_MATCHING_KEY' });
 

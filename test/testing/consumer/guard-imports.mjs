@@ -8,7 +8,9 @@ const seen = new Set();
 export async function resolve(specifier, context, next) {
   const found = await next(specifier, context);
   const name = found.url.split('/node_modules/').at(-1);
-  const part = name.startsWith('issuant/') ? name.replace(/^issuant\/dist\/guard\/.*/, 'issuant/guard') : name.split('/')[0];
+  const part = name.startsWith('issuant/')
+    ? name.replace(/^issuant\/dist\/guard\/.*/, 'issuant/guard')
+    : name.split('/')[0];
   if (!seen.has(part)) writeSync(1, `${part}\n`);
   seen.add(part);
   return found;
