@@ -18,3 +18,8 @@ export const ADMIN_API = {
 
 /** The `spa` client behind the try-it page. It exists in development only. */
 export const TRY_IT_CLIENT_ID = 'issuant-try-it';
+
+/** The `spa` client behind the Authorize button of `/admin/docs`. It is no entry of `config.clients`. */
+export const ADMIN_DOCS_CLIENT_ID = 'issuant-admin-docs';
+
+export const BUILT_IN_CLIENT_IDS: readonly string[] = [TRY_IT_CLIENT_ID, ADMIN_DOCS_CLIENT_ID];
