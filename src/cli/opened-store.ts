@@ -1,7 +1,9 @@
-import { hostname } from 'node:os';
+import { hostname, userInfo } from 'node:os';
 import { ConfigError } from '../config/errors.js';
 import { loadConfig, loadEnvironment } from '../config/load.js';
 import type { Config, Environment } from '../config/model.js';
+import { createTrailWriter } from '../directory/audit-trail.js';
+import type { ManagementParts } from '../directory/management.js';
 import { openKeyRing, type KeyRing } from '../keys/key-ring.js';
 import { readMasterKeys } from '../keys/master-key.js';
 import type { Audit } from '../store/audit.js';
@@ -15,14 +17,14 @@ export interface OpenedStore {
   env: Environment;
   store: Store;
   clock: Clock;
-  /** Writes each event to stderr as a line of JSON. */
+  /** Writes each event to stderr as a line of JSON, and to the stored trail. */
   audit: Audit;
 }
 
 const INFO_LEVEL = 30;
 
 /** The line that the server's logger would write. Loading pino for it would take a tenth of a command's time. */
-const audit: Audit = (event) => {
+const logLine: Audit = (event) => {
   const head = {
     level: INFO_LEVEL,
     time: new Date(systemClock()).toISOString(),
@@ -31,6 +33,15 @@ const audit: Audit = (event) => {
   };
   process.stderr.write(`${JSON.stringify({ ...head, ...event, msg: 'audit' })}\n`);
 };
+
+function operator(): string {
+  try {
+    return `cli:${userInfo().username}`;
+  } catch {
+    // A container may run under an id that has no name.
+    return `cli:${process.getuid?.()}`;
+  }
+}
 
 interface Opening {
   /** Throws if the command is not for this configuration. It runs before a store or a key is made. */
@@ -52,9 +63,18 @@ export async function withStore<T>(
   // A master key that cannot be used stops the command before a new store is made.
   await readMasterKeys(config, env);
   const store = await openStore(config.store, { clock: systemClock });
+  const trail = createTrailWriter(store, systemClock, () => {
+    process.stderr.write('Warning: an audit event could not be stored.\n');
+  });
+  const audit: Audit = (event) => {
+    const done = { ...event, actor: operator() };
+    logLine(done);
+    trail.write(done);
+  };
   try {
     return await work({ config, env, store, clock: systemClock, audit });
   } finally {
+    await trail.settled();
     await store.close();
   }
 }
@@ -80,4 +100,8 @@ export function withKeyRing<T>(
     },
     { admit },
   );
+}
+
+export function withManagement<T>(invocation: Invocation, work: (parts: ManagementParts) => Promise<T>): Promise<T> {
+  return withKeyRing(invocation, ({ ring, ...opened }) => work({ ...opened, keys: ring.current() }));
 }

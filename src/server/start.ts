@@ -51,7 +51,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await readMasterKey(config, env);
     const watch = createWatch({ log, clock, workers: config.workers });
     const store = watch.observeStore(await openStore(config.store, { clock, log }));
-    opened.push(() => store.close());
+    opened.push(
+      () => store.close(),
+      () => watch.settled(),
+    );
     const ring = await openKeyRing({ store, config, env, clock, log, expectKeys, firstKeys, audit: watch.audit });
     opened.push(() => ring.close());
     watch.observeKeys(
@@ -59,7 +62,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       () => ring.problem(),
     );
 
-    const lasting = { store, clock, log, watch, limits: createLimits({ store, clock, log }) };
+    const lasting = { store, clock, log, watch, ring, limits: createLimits({ store, clock, log }) };
     const build = (from: Config): RequestListener =>
       createApp({ ...lasting, config: from, keys: ring.current(), readiness: () => ({ stopping }) });
     let app = build(config);

@@ -63,7 +63,10 @@ export interface ChangeEvent {
   count?: number;
 }
 
-export type AuditEvent = ChangeEvent | SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent;
+/** `actor` says who made a change. */
+export type AuditEvent = { actor?: string } & (
+  ChangeEvent | SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent
+);
 
 /** Records one event. It never fails and never waits. */
 export type Audit = (event: AuditEvent) => void;

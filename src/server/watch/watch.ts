@@ -2,6 +2,7 @@ import cluster from 'node:cluster';
 import type { RequestListener } from 'node:http';
 import type { Logger } from 'pino';
 import type { Config } from '../../config/model.js';
+import { createTrailWriter, type TrailWriter } from '../../directory/audit-trail.js';
 import type { KeySet } from '../../keys/key-set.js';
 import type { AuditEvent } from '../../store/audit.js';
 import type { Clock } from '../../store/clock.js';
@@ -27,6 +28,8 @@ export interface Watch {
   countRequest: Metrics['countRequest'];
   /** Use the store that this returns: its errors are counted. It is also the one that `/readyz` asks. */
   observeStore(store: Store): Store;
+  /** Resolves when the audit events so far are in the store. */
+  settled(): Promise<void>;
   observeKeys(current: () => KeySet, problem?: () => unknown): void;
   observeReadiness(readiness: () => Readiness): void;
   reports: Reports;
@@ -40,6 +43,7 @@ export function createWatch({ log, clock, workers = 1 }: WatchParts): Watch {
     keys?: () => KeySet;
     keyProblem?: () => unknown;
     readiness?: () => Readiness;
+    stored?: TrailWriter;
     probe?: () => Promise<boolean>;
   } = {};
 
@@ -57,15 +61,21 @@ export function createWatch({ log, clock, workers = 1 }: WatchParts): Watch {
 
   return {
     audit(event, request) {
-      trail.info({ ...event, requestId: request?.requestId, address: request?.address }, 'audit');
+      const entry = { ...event, requestId: request?.requestId, address: request?.address };
+      trail.info(entry, 'audit');
+      seen.stored?.write(entry);
       metrics.countEvent(event);
     },
     countRequest: metrics.countRequest,
     observeStore(store) {
       const observed = reportingErrors(store, metrics.countStoreError);
       seen.probe = createStoreProbe(observed, log);
+      seen.stored = createTrailWriter(observed, clock, () => {
+        log.warn('an audit event is in this log only, since the store did not take it');
+      });
       return observed;
     },
+    settled: async () => seen.stored?.settled(),
     observeKeys(current, problem) {
       seen.keys = current;
       seen.keyProblem = problem;
