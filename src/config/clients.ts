@@ -25,6 +25,8 @@ const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: Gran
     native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: FOR_USERS },
   };
 
+export const isConfidential = (type: Client['type']): boolean => TYPES[type].confidential;
+
 export const clientSchema = z.strictObject({
   type: z.enum(['machine', 'web', 'spa', 'native']).describe('machine and web have a secret; spa and native do not.'),
   name: text.optional().describe('Shown on pages. Default: the client id.'),

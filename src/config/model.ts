@@ -45,6 +45,9 @@ export interface Api {
 
 export type GrantName = 'client_credentials' | 'authorization_code' | 'refresh_token' | 'password';
 
+/** The SHA-256 digest of a generated secret, or the hash of a chosen one. It works until `until`, in ms, if that is set. */
+export type StoredSecret = ({ digest: string } | { hash: string }) & { until?: number };
+
 export interface Client {
   id: string;
   /** Shown on pages; the id when none is declared. */
@@ -53,6 +56,10 @@ export interface Client {
   grants: GrantName[];
   secret?: string;
   secretHash?: string;
+  /** What a client from the store has in place of `secret` and `secretHash`. */
+  storedSecrets?: StoredSecret[];
+  /** Tells a client from the store from any other that has had its id. */
+  incarnation?: string;
   /** API scopes only: the OpenID scopes need no listing. */
   scopes: string[];
   roles: string[];

@@ -11,11 +11,7 @@ export function createSecretCheck(limits: Limits): SecretCheck {
   // Until then, its parallel requests share one hash.
   const inProgress = new Map<string, Promise<boolean>>();
 
-  return async ({ secret: declared, secretHash }, secret, network) => {
-    if (secret.length > MAX_PASSWORD_LENGTH) return false;
-    if (declared !== undefined) return sameSecret(declared, secret);
-    if (secretHash === undefined) return false;
-
+  async function matchesHash(secretHash: string, secret: string, network: string): Promise<boolean> {
     const given = digest(secret);
     const proven = provenDigests.get(secretHash);
     if (proven) return sameSecret(proven, given);
@@ -30,5 +26,21 @@ export function createSecretCheck(limits: Limits): SecretCheck {
     if (!(await check)) return false;
     provenDigests.set(secretHash, given);
     return true;
+  }
+
+  return async ({ secret: declared, secretHash, storedSecrets = [] }, secret, network) => {
+    if (secret.length > MAX_PASSWORD_LENGTH) return false;
+    if (declared !== undefined) return sameSecret(declared, secret);
+    if (secretHash !== undefined) return matchesHash(secretHash, secret, network);
+
+    const given = digest(secret);
+    const live = storedSecrets.filter(({ until = Infinity }) => limits.clock() < until);
+    // Digests first, so that during an overlap one secret does not pay for the hash of the other.
+    const digests = live.map((stored) => ('digest' in stored ? stored.digest : provenDigests.get(stored.hash)));
+    if (digests.some((known) => known !== undefined && sameSecret(known, given))) return true;
+    for (const stored of live) {
+      if ('hash' in stored && (await matchesHash(stored.hash, secret, network))) return true;
+    }
+    return false;
   };
 }

@@ -25,11 +25,17 @@ export interface Draft {
   events: Omit<KeyEvent, 'event'>[];
 }
 
-export function timingOf({ keys, lifetimes, clients }: Config): Timing {
-  const longest = [...clients.values()].reduce(
+/** In seconds. A key stays published this long after it last signed, so no stored client may have longer tokens. */
+export function longestTokenLifetime({ lifetimes, clients }: Config): number {
+  return [...clients.values()].reduce(
     (seconds, client) => Math.max(seconds, client.lifetimes.accessToken, client.lifetimes.idToken),
     Math.max(lifetimes.accessToken, lifetimes.idToken),
   );
+}
+
+export function timingOf(config: Config): Timing {
+  const { keys, lifetimes } = config;
+  const longest = longestTokenLifetime(config);
   return {
     rotateEvery: keys.rotateEvery * 1000,
     publishAhead: keys.publishAhead * 1000,

@@ -1,6 +1,6 @@
 import { randomUUID, type KeyObject } from 'node:crypto';
 import { errors, jwtVerify, type JWSHeaderParameters, type JWTPayload } from 'jose';
-import type { Config } from '../config/model.js';
+import type { Client, Config } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
 import { epochSeconds, type Clock } from '../store/clock.js';
 import type { Access } from './access.js';
@@ -33,6 +33,13 @@ export function scopesOf({ scope }: Pick<AccessTokenClaims, 'scope'>): string[] 
   return Array.isArray(scope) ? scope : scope.split(' ').filter(Boolean);
 }
 
+const idPrefixOf = ({ incarnation }: Client): string => (incarnation === undefined ? '' : `${incarnation}.`);
+
+/** False for a token of an earlier client that had the same id. */
+export function wasIssuedTo(client: Client, { jti }: Pick<AccessTokenClaims, 'jti'>): boolean {
+  return jti.slice(0, jti.indexOf('.') + 1) === idPrefixOf(client);
+}
+
 export function createAccessTokens({
   config,
   keys,
@@ -50,7 +57,7 @@ export function createAccessTokens({
 
   return {
     async mint(access) {
-      const id = randomUUID();
+      const id = `${idPrefixOf(access.client)}${randomUUID()}`;
       const iat = epochSeconds(clock);
       const expiresIn = access.client.lifetimes.accessToken;
       const claims = { ...accessClaims(config, access), iat, exp: iat + expiresIn, jti: id };

@@ -4,7 +4,7 @@ import type { Directory } from '../directory/directory.js';
 import type { Grant, Grants } from '../directory/grants.js';
 import { collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
-import type { AccessTokenClaims, AccessTokens } from './access-tokens.js';
+import { wasIssuedTo, type AccessTokenClaims, type AccessTokens } from './access-tokens.js';
 import { findApi } from './api-choice.js';
 import { developmentTokensIn } from './development-tokens.js';
 
@@ -72,7 +72,7 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
         revoked.get(claims.jti),
         claims.grant_id === undefined ? undefined : grants.get(claims.grant_id),
       ]);
-      if (!client || revocation) return undefined;
+      if (!client || revocation || !wasIssuedTo(client, claims)) return undefined;
       // The try-it client gets no token for itself, so one of its tokens without a sign-in was made to order.
       if (claims.grant_id === undefined && client.id === TRY_IT_CLIENT_ID) return madeToOrder(claims, client);
       if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;

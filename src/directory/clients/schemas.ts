@@ -1,0 +1,63 @@
+// The inputs take what the config schema takes, so describe them with `z.toJSONSchema(schema, { io: 'input' })`.
+import { z } from 'zod';
+import { clientSchema } from '../../config/clients.js';
+import { duration, text } from '../../config/fields.js';
+
+const ownSecret = {
+  secret: clientSchema.shape.secret.describe('A secret of your own, of 16 characters or more. Default: a generated one.'),
+  secretHash: clientSchema.shape.secretHash,
+};
+
+export const newClientSchema = z.strictObject({
+  id: text.describe('Printable ASCII, up to 255 characters.'),
+  ...clientSchema.shape,
+  ...ownSecret,
+});
+
+const changeable = clientSchema.omit({ type: true, secret: true, secretHash: true }).shape;
+
+export const clientChangesSchema = z
+  .strictObject(Object.fromEntries(Object.entries(changeable).map(([key, field]) => [key, field.nullish()])))
+  .describe('Each key replaces the old value as a whole. null puts back the default.');
+
+export const secretRotationSchema = z.strictObject({
+  overlap: duration.optional().describe('How long the old secret still works. 0s ends it at once. Default: 1d.'),
+  ...ownSecret,
+});
+
+const texts = z.array(z.string());
+
+export const clientViewSchema = z.object({
+  id: z.string(),
+  declared: z.boolean().describe('It comes from the configuration file, and is read-only.'),
+  version: z.string().describe('New with every change.'),
+  type: clientSchema.shape.type,
+  name: z.string(),
+  grants: texts,
+  scopes: texts,
+  roles: texts,
+  claims: z.record(z.string(), z.unknown()),
+  redirectUris: texts,
+  postLogoutRedirectUris: texts,
+  backchannelLogoutUri: z.string().optional(),
+  origins: texts,
+  thirdParty: z.boolean(),
+  disabled: z.boolean(),
+  requirePkce: z.boolean(),
+  lifetimes: z.object({ accessToken: z.string(), idToken: z.string(), refreshToken: z.string(), refreshGrace: z.string() }),
+  rateLimit: z.string().optional(),
+  createdAt: z.iso.datetime().optional(),
+  updatedAt: z.iso.datetime().optional(),
+  overlapEndsAt: z.iso.datetime().optional().describe('Until then, the secret before the last rotation works too.'),
+  problems: texts.optional().describe('What the configuration no longer allows. The client is refused until it is mended.'),
+});
+
+export const issuedClientSchema = clientViewSchema.extend({
+  secret: z.string().optional().describe('A generated secret. It is shown this once.'),
+});
+
+export type NewClient = z.input<typeof newClientSchema>;
+export type ClientChanges = z.input<typeof clientChangesSchema>;
+export type SecretRotation = z.input<typeof secretRotationSchema>;
+export type ClientView = z.output<typeof clientViewSchema>;
+export type IssuedClient = z.output<typeof issuedClientSchema>;

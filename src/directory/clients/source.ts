@@ -1,0 +1,42 @@
+import type { Client, Config } from '../../config/model.js';
+import { nameFault } from '../../config/references.js';
+import type { Clock } from '../../store/clock.js';
+import type { Store } from '../../store/store.js';
+import { storedOrigins } from './origins.js';
+import { recent } from './recent.js';
+import { clientRecordsIn } from './records.js';
+import { clientRules } from './rules.js';
+
+/** Declared clients come first, and never cost a visit to the store. */
+export interface ClientSource {
+  /**
+   * Undefined for a disabled client too, and for a stored one that the configuration no longer allows. It is the same
+   * object for as long as the client is unchanged.
+   */
+  findClient: (id: string) => Promise<Client | undefined>;
+  /** Whether any client may call from this browser origin. It answers also while the store is down. */
+  knowsOrigin: (origin: string) => Promise<boolean>;
+}
+
+export function createClientSource({ config, store, clock }: { config: Config; store: Store; clock: Clock }): ClientSource {
+  const records = clientRecordsIn(store);
+  const rules = clientRules(config);
+  const declaredOrigins = new Set([...config.clients.values()].flatMap((client) => client.origins));
+  const isStoredOrigin = storedOrigins(store, clock);
+
+  const stored = recent<{ version: string; client?: Client }>(clock, async (id, last) => {
+    const entry = await records.get(id);
+    if (!entry) return undefined;
+    if (entry.version === last?.version) return last;
+    const { client, problems } = rules.judgeRecord(id, entry.value);
+    return { version: entry.version, client: problems.length === 0 ? client : undefined };
+  });
+
+  return {
+    async findClient(id) {
+      const client = config.clients.get(id) ?? (nameFault(id) ? undefined : (await stored.get(id))?.client);
+      return client?.disabled ? undefined : client;
+    },
+    knowsOrigin: async (origin) => declaredOrigins.has(origin) || isStoredOrigin(origin),
+  };
+}
