@@ -12,7 +12,8 @@ import { systemClock as clock } from '../store/clock.js';
 import { developmentTokensIn } from '../tokens/development-tokens.js';
 import { mintToOrder } from '../tokens/made-to-order.js';
 import { testConfig } from './issuer-config.js';
-import { orderFrom, type TokenOptions } from './token-options.js';
+import { orderFrom } from './order.js';
+import type { TokenOptions } from './token-options.js';
 
 export type { TokenOptions };
 
