@@ -1,5 +1,5 @@
 import { collection } from '../store/collection.js';
-import type { Store } from '../store/store.js';
+import type { Change, Store } from '../store/store.js';
 
 export interface Permission {
   scopes: string[];
@@ -11,13 +11,18 @@ export interface Consent extends Permission {
   clientId: string;
 }
 
+type Parties = Pick<Consent, 'userId' | 'clientId'>;
+
 /** What users have allowed third-party clients. */
 export interface Consents {
   covers(wanted: Consent): Promise<boolean>;
   remember(given: Consent): Promise<void>;
+  /** The write that forgets what one user has allowed one client. */
+  withdrawal(parties: Parties): Change;
+  forgetUser(userId: string): Promise<void>;
 }
 
-const idOf = ({ userId, clientId }: Consent): string => JSON.stringify([userId, clientId]);
+const idOf = ({ userId, clientId }: Parties): string => JSON.stringify([userId, clientId]);
 const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
 
 export function consentsIn(store: Store): Consents {
@@ -38,6 +43,12 @@ export function consentsIn(store: Store): Consents {
       await records.update(idOf(given), (old) => ({
         value: { ...old, scopes: union(old.scopes, given.scopes), apis: union(old.apis, given.apis) },
       }));
+    },
+
+    withdrawal: (parties) => records.change(idOf(parties), undefined),
+
+    async forgetUser(userId) {
+      for await (const { id } of records.all(`user:${userId}`)) await records.delete(id);
     },
   };
 }

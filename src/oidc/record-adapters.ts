@@ -1,6 +1,7 @@
 // The engine's own records. Their ids are codes and cookie values, so the store gets a digest, and no copy in the payload.
 import type { Adapter, AdapterPayload } from 'oidc-provider';
 import { digest } from '../directory/digest.js';
+import { sessionsIn } from '../directory/sessions.js';
 import { createStoreGrowth } from '../directory/store-growth.js';
 import { seal, unseal } from '../keys/sealing.js';
 import { collection } from '../store/collection.js';
@@ -16,7 +17,7 @@ const DOUBLE_CLICK_MS = 10_000;
 
 export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
   const { store, directory, clock } = parts;
-  const records = collection<AdapterPayload & { stamp?: string }>(store, 'session');
+  const records = sessionsIn<AdapterPayload & { stamp?: string }>(store);
   const wasRead = new WeakMap<object, string>();
   return {
     async upsert(id, payload, expiresIn = 0) {

@@ -1,0 +1,132 @@
+import { isDeepStrictEqual } from 'node:util';
+import { distinct } from '../../config/fields.js';
+import { foldLoginName } from '../../config/login-name.js';
+import type { User } from '../../config/model.js';
+import { StoreUnavailableError } from '../../store/store.js';
+import { consentsIn } from '../consents.js';
+import { DirectoryError, type ManagementParts, type Precondition } from '../management.js';
+import { hashPassword } from '../passwords.js';
+import type { Conflict, Names } from './conflicts.js';
+import { newPasswordFault } from './password-policy.js';
+import { LOGIN_FIELDS, newStoredUser, type StoredUser, type UserRecords } from './records.js';
+import type { Roster } from './roster.js';
+import { parse, refusal, userFaults, type Fault } from './rules.js';
+import { newPasswordSchema, newUserSchema, userChangeSchema, type UserChange, type UserView } from './schemas.js';
+import { newStamp } from './stamps.js';
+
+const ATTEMPTS = 50;
+
+/** An `input` is checked here, against `newUserSchema` or `userChangeSchema`. */
+export interface UserChanges {
+  add(input: unknown): Promise<UserView>;
+  update(id: string, input: unknown, precondition?: Precondition): Promise<UserView>;
+  setPassword(id: string, password: string, precondition?: Precondition): Promise<UserView>;
+  disable(id: string, precondition?: Precondition): Promise<UserView>;
+  enable(id: string, precondition?: Precondition): Promise<UserView>;
+  remove(id: string, precondition?: Precondition): Promise<void>;
+}
+
+type Revise = (user: StoredUser) => StoredUser | undefined | Promise<StoredUser>;
+
+const crowded = (): Error => new StoreUnavailableError('Too many writers are changing this user. Try again.');
+
+function refuse(code: 'invalid' | 'conflict', faults: Fault[]): void {
+  const plain = faults.map(({ field, message }) => ({ field, message }));
+  if (plain.length > 0) throw refusal(code, plain);
+}
+
+async function acceptedHash(password: string, user: Pick<User, 'username' | 'email'>): Promise<string> {
+  const message = await newPasswordFault(password, user);
+  if (message) throw refusal('invalid', [{ field: 'password', message }]);
+  return hashPassword(password);
+}
+
+function withChange(user: StoredUser, change: UserChange): StoredUser {
+  const { username = user.username, email = user.email, name = user.name, claims = user.claims } = change;
+  const isSameAddress = foldLoginName(email ?? '') === foldLoginName(user.email ?? '');
+  const emailVerified = change.emailVerified ?? (isSameAddress && user.emailVerified);
+  const roles = distinct(change.roles ?? user.roles);
+  return { ...user, username, email: email ?? undefined, emailVerified, name: name ?? undefined, roles, claims };
+}
+
+export function createUserChanges(
+  { config, store, clock, audit }: ManagementParts,
+  records: UserRecords,
+  roster: Roster,
+  findConflicts: (batch: Names[]) => Promise<Conflict[]>,
+): UserChanges {
+  const viewOf = async (id: string): Promise<UserView> => (await roster.locate(id)).view;
+
+  /** Reads, revises and commits until no other writer comes between. */
+  async function rewrite(id: string, precondition: Precondition | undefined, revise: Revise): Promise<void> {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const { entry } = await roster.locate(id, precondition);
+      if (!entry) throw new DirectoryError('read_only', 'This user is declared in the configuration. Change them there.');
+      if (await store.commit(records.replacement(entry, await revise(entry.value)))) return;
+    }
+    throw crowded();
+  }
+
+  async function change(id: string, what: string, precondition: Precondition | undefined, revise: Revise): Promise<UserView> {
+    await rewrite(id, precondition, revise);
+    audit({ event: 'change', change: `user.${what}`, user: id });
+    return viewOf(id);
+  }
+
+  async function create(user: StoredUser): Promise<void> {
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      refuse('conflict', await findConflicts([user]));
+      if (await store.commit(records.creation(user))) return;
+    }
+    throw crowded();
+  }
+
+  return {
+    async add(input) {
+      const { password, ...given } = parse(newUserSchema, input);
+      refuse('invalid', userFaults({ ...given, password }, config));
+      const passwordHash = password === undefined ? given.passwordHash : await acceptedHash(password, given);
+      const user = newStoredUser({ ...given, passwordHash }, clock());
+      await create(user);
+      audit({ event: 'change', change: 'user.added', user: user.id });
+      return viewOf(user.id);
+    },
+
+    async update(id, input, precondition) {
+      const wanted = parse(userChangeSchema, input);
+      let fields: string[] = [];
+      await rewrite(id, precondition, async (user) => {
+        const next = withChange(user, wanted);
+        refuse('invalid', userFaults({ username: next.username, email: next.email, claims: wanted.claims }, config));
+        const changed = userChangeSchema.keyof().options.filter((field) => !isDeepStrictEqual(user[field], next[field]));
+        const renamed = LOGIN_FIELDS.filter((field) => changed.includes(field));
+        const conflicts = await findConflicts([Object.fromEntries(renamed.map((field) => [field, next[field]]))]);
+        const withOthers = conflicts.filter(({ holder }) => holder !== id);
+        refuse('conflict', withOthers);
+        fields = changed;
+        return next;
+      });
+      audit({ event: 'change', change: 'user.updated', user: id, fields });
+      return viewOf(id);
+    },
+
+    setPassword: (id, password, precondition) =>
+      change(id, 'password_set', precondition, async (user) => ({
+        ...user,
+        passwordHash: await acceptedHash(parse(newPasswordSchema, { password }).password, user),
+        stamp: newStamp(),
+      })),
+
+    disable: (id, precondition) =>
+      change(id, 'disabled', precondition, (user) => ({ ...user, disabled: true, stamp: newStamp() })),
+
+    enable: (id, precondition) => change(id, 'enabled', precondition, (user) => ({ ...user, disabled: false })),
+
+    async remove(id, precondition) {
+      await rewrite(id, precondition, () => undefined);
+      audit({ event: 'change', change: 'user.removed', user: id });
+      // Sessions and grants count no longer, and expire. Consents would stay.
+      await consentsIn(store).forgetUser(id);
+    },
+  };
+}
