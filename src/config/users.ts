@@ -5,7 +5,7 @@ import { foldLoginName } from './login-name.js';
 import type { User } from './model.js';
 import { below, shown, type Path, type Report } from './problems.js';
 import { checkClaims, nameFault, type Surroundings } from './references.js';
-import { TRY_IT_CLIENT_ID } from './reserved.js';
+import { BUILT_IN_CLIENT_IDS } from './reserved.js';
 
 export const userSchema = z.strictObject({
   id: text.optional().describe('The sub claim. Default: the username.'),
@@ -40,7 +40,7 @@ export function checkUser(username: string, user: DeclaredUser, around: Surround
 /** No two users share an id or a name to sign in with, and no user has a client's id. Paths start at the username. */
 export function checkUsersApart(users: [string, DeclaredUser][], clientIds: string[], report: Report): void {
   // RFC 9068 §5: a client's own tokens have its id as their `sub`.
-  const clients = [...clientIds, TRY_IT_CLIENT_ID];
+  const clients = [...clientIds, ...BUILT_IN_CLIENT_IDS];
   const subjects = new Map(clients.map((id) => [foldLoginName(id), `the client ${shown(id)}`]));
   const logins = new Map<string, string>();
   for (const [username, { id, email }] of users) {

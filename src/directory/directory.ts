@@ -1,11 +1,13 @@
-import { createHmac } from 'node:crypto';
 import { foldLoginName } from '../config/login-name.js';
 import type { Client, Config, User } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
 import { createClientThrottle, type ClientThrottle } from './client-throttle.js';
+import { createClientSource } from './clients/source.js';
 import type { Limits } from './limits.js';
 import { passwordMatches } from './passwords.js';
 import { createSignInThrottle, type Attempt } from './sign-in-throttle.js';
+import { createUserSource } from './users/source.js';
+import { stampsWith } from './users/stamps.js';
 
 /** `userId` is there when the login names someone, and is for the audit log alone. */
 export type PasswordCheck = { result: 'ok'; user: User } | (Exclude<Attempt, { result: 'ok' }> & { userId?: string });
@@ -18,7 +20,7 @@ export interface Directory extends ClientThrottle {
   knowsOrigin(origin: string): Promise<boolean>;
   /** Undefined for a disabled user too. */
   findActiveUser(id: string): Promise<User | undefined>;
-  /** Changes when the password does. Sessions and grants keep it, and end when it no longer matches. */
+  /** Changes on a new password, or on disabling a stored user. Sessions and grants end with it. */
   stampOf(user: User): string;
   /** The active user, if a sign-in with this stamp still counts. */
   findSignedInUser(id: string, stamp: string | undefined): Promise<User | undefined>;
@@ -27,32 +29,18 @@ export interface Directory extends ClientThrottle {
 }
 
 export function createDirectory(config: Config, keys: KeySet, limits: Limits): Directory {
-  const byLogin = new Map<string, User>();
-  for (const user of config.users.values()) {
-    byLogin.set(foldLoginName(user.username), user);
-    if (user.email) byLogin.set(foldLoginName(user.email), user);
-  }
-  const origins = new Set([...config.clients.values()].flatMap((client) => client.origins));
-  const stampKey = keys.secret('user-stamps');
+  const users = createUserSource(config, limits);
   const throttle = createSignInThrottle(config, keys, limits);
 
   const directory: Directory = {
     ...createClientThrottle(config, keys, limits),
-    findClient(id) {
-      const client = config.clients.get(id);
-      return Promise.resolve(client?.disabled ? undefined : client);
-    },
-    knowsOrigin: (origin) => Promise.resolve(origins.has(origin)),
+    ...createClientSource({ config, store: limits.store, clock: limits.clock }),
+    stampOf: stampsWith(keys),
 
-    findActiveUser(id) {
-      const user = config.users.get(id);
-      return Promise.resolve(user?.disabled ? undefined : user);
+    async findActiveUser(id) {
+      const user = await users.byId(id);
+      return user?.disabled ? undefined : user;
     },
-
-    stampOf: ({ id, password, passwordHash }) =>
-      createHmac('sha256', stampKey)
-        .update(JSON.stringify([id, password, passwordHash]))
-        .digest('base64url'),
 
     async findSignedInUser(id, stamp) {
       const user = await directory.findActiveUser(id);
@@ -61,14 +49,16 @@ export function createDirectory(config: Config, keys: KeySet, limits: Limits): D
 
     async checkPassword(login, password, address) {
       const folded = foldLoginName(login);
-      const user = byLogin.get(folded);
+      const user = await users.byLogin(folded);
       const attempt = await throttle(
         user ? `user ${user.id}` : `login ${folded}`,
         address,
         async () => (await limits.hashing(() => passwordMatches(user, password))) && !user?.disabled,
       );
       if (attempt.result !== 'ok') return { ...attempt, userId: user?.id };
-      return user ? { result: 'ok', user } : { result: 'refused' };
+      if (!user) return { result: 'refused' };
+      await users.rehash(user, password);
+      return { result: 'ok', user };
     },
   };
   return directory;

@@ -4,6 +4,7 @@ import { foldLoginName } from '../../config/login-name.js';
 import type { User } from '../../config/model.js';
 import { StoreUnavailableError } from '../../store/store.js';
 import { consentsIn } from '../consents.js';
+import type { Limits } from '../limits.js';
 import { DirectoryError, type ManagementParts, type Precondition } from '../management.js';
 import { hashPassword } from '../passwords.js';
 import type { Conflict, Names } from './conflicts.js';
@@ -15,6 +16,9 @@ import { newPasswordSchema, newUserSchema, userChangeSchema, type UserChange, ty
 import { newStamp } from './stamps.js';
 
 const ATTEMPTS = 50;
+
+/** A server passes its queue for Argon2id work. */
+export type UserParts = ManagementParts & Partial<Pick<Limits, 'hashing'>>;
 
 /** An `input` is checked here, against `newUserSchema` or `userChangeSchema`. */
 export interface UserChanges {
@@ -35,12 +39,6 @@ function refuse(code: 'invalid' | 'conflict', faults: Fault[]): void {
   if (plain.length > 0) throw refusal(code, plain);
 }
 
-async function acceptedHash(password: string, user: Pick<User, 'username' | 'email'>): Promise<string> {
-  const message = await newPasswordFault(password, user);
-  if (message) throw refusal('invalid', [{ field: 'password', message }]);
-  return hashPassword(password);
-}
-
 function withChange(user: StoredUser, change: UserChange): StoredUser {
   const { username = user.username, email = user.email, name = user.name, claims = user.claims } = change;
   const isSameAddress = foldLoginName(email ?? '') === foldLoginName(user.email ?? '');
@@ -50,12 +48,18 @@ function withChange(user: StoredUser, change: UserChange): StoredUser {
 }
 
 export function createUserChanges(
-  { config, store, clock, audit }: ManagementParts,
+  { config, store, clock, audit, hashing = (task) => task() }: UserParts,
   records: UserRecords,
   roster: Roster,
   findConflicts: (batch: Names[]) => Promise<Conflict[]>,
 ): UserChanges {
   const viewOf = async (id: string): Promise<UserView> => (await roster.locate(id)).view;
+
+  async function acceptedHash(password: string, user: Pick<User, 'username' | 'email'>): Promise<string> {
+    const message = await newPasswordFault(password, user);
+    if (message) throw refusal('invalid', [{ field: 'password', message }]);
+    return hashing(() => hashPassword(password));
+  }
 
   /** Reads, revises and commits until no other writer comes between. */
   async function rewrite(id: string, precondition: Precondition | undefined, revise: Revise): Promise<void> {

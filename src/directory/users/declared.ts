@@ -1,6 +1,6 @@
 import { foldLoginName } from '../../config/login-name.js';
 import type { Config, User } from '../../config/model.js';
-import { TRY_IT_CLIENT_ID } from '../../config/reserved.js';
+import { BUILT_IN_CLIENT_IDS } from '../../config/reserved.js';
 
 export type NameField = 'id' | 'username' | 'email';
 
@@ -15,7 +15,7 @@ export interface DeclaredNames {
 export const NAME_FIELDS: readonly NameField[] = ['id', 'username', 'email'];
 
 export function declaredNames({ users, clients }: Config): DeclaredNames {
-  const subjects = new Set([...users.keys(), ...clients.keys(), TRY_IT_CLIENT_ID].map(foldLoginName));
+  const subjects = new Set([...users.keys(), ...clients.keys(), ...BUILT_IN_CLIENT_IDS].map(foldLoginName));
   const logins = new Map<string, User>();
   for (const user of users.values()) {
     logins.set(foldLoginName(user.username), user);

@@ -1,6 +1,6 @@
 // The functions that manage users, for the command line, the admin API and import. They fail with a DirectoryError.
-import type { ManagementParts, Page } from '../management.js';
-import { createUserChanges, type UserChanges } from './changes.js';
+import type { Page } from '../management.js';
+import { createUserChanges, type UserChanges, type UserParts } from './changes.js';
 import { findConflicts, type Conflict, type Names } from './conflicts.js';
 import { declaredNames } from './declared.js';
 import { EVERYONE, newStoredUser, userRecords, type StoredUser } from './records.js';
@@ -32,7 +32,7 @@ export interface Users extends UserChanges, SignIns {
   all(): AsyncGenerator<StoredUser>;
 }
 
-export function createUsers(parts: ManagementParts): Users {
+export function createUsers(parts: UserParts): Users {
   const { config, store, clock } = parts;
   const records = userRecords(store);
   const declared = declaredNames(config);
