@@ -4,7 +4,7 @@ import type { Api, Client } from './model.js';
 import { checkPolicy, policySchema } from './policies.js';
 import { below, shown, type Problems, type Report } from './problems.js';
 import { nameFault } from './references.js';
-import { ADMIN_API, OPENID_SCOPES, PROTOCOL_CLAIMS, TRY_IT_CLIENT_ID } from './reserved.js';
+import { ADMIN_API, BUILT_IN_CLIENT_IDS, OPENID_SCOPES, PROTOCOL_CLAIMS } from './reserved.js';
 
 const PROFILES: Record<Api['profile'], Pick<Api, 'scopeFormat' | 'tokenType'>> = {
   standard: { scopeFormat: 'string', tokenType: 'at+jwt' },
@@ -65,7 +65,7 @@ export function checkApis(declared: [string, DeclaredApi | null][], issuer: stri
       const owner = owners.get(audience) ?? name;
       owners.set(audience, owner);
       if (owner !== name) report(['audience'], `is already the name or an audience of the API ${shown(owner)}.`);
-      if (audience === TRY_IT_CLIENT_ID) report(['audience'], 'cannot be the id of the built-in try-it client.');
+      if (BUILT_IN_CLIENT_IDS.includes(audience)) report(['audience'], 'cannot be the id of a built-in client.');
       if (audience === issuer) report(['audience'], 'cannot be the issuer, the audience of sign-ins that name no API.');
     }
     if (api) checkApi(api, problems.isUnusable(['apis', name, 'scopes']), report);

@@ -6,7 +6,7 @@ import type { Client, GrantName, Lifetimes } from './model.js';
 import { below, shown, type Report } from './problems.js';
 import { rate } from './rates.js';
 import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } from './references.js';
-import { TRY_IT_CLIENT_ID } from './reserved.js';
+import { BUILT_IN_CLIENT_IDS } from './reserved.js';
 
 const SIGN_IN: GrantName[] = ['authorization_code', 'refresh_token'];
 const FOR_USERS: GrantName[] = [...SIGN_IN, 'password'];
@@ -85,7 +85,7 @@ function idTokenAudienceFault(id: string, { apis }: Surroundings): string | unde
 }
 
 function idFault(id: string): string | undefined {
-  if (id === TRY_IT_CLIENT_ID) return 'has the id of the built-in try-it client. Use another.';
+  if (BUILT_IN_CLIENT_IDS.includes(id)) return 'has the id of a built-in client. Use another.';
   // RFC 6749 Appendix A.1.
   return /^[ -~]*$/.test(id) ? nameFault(id) : 'must have an id of printable ASCII characters.';
 }

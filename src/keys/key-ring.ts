@@ -27,7 +27,7 @@ export interface KeyRing {
   /** Why this node cannot follow the store's ring. An outage of the store is not counted. */
   problem(): string | undefined;
   list(): Promise<KeyInfo[]>;
-  rotate(options?: { force?: boolean }): Promise<KeyInfo[]>;
+  rotate(options?: { force?: boolean; actor?: string }): Promise<KeyInfo[]>;
   revoke(kid: string): Promise<KeyInfo[]>;
   /** Makes the key in a PEM, JWK or JWKS file the next one. */
   import(file: Uint8Array, options?: { kid?: string }): Promise<KeyInfo[]>;
@@ -104,7 +104,7 @@ export async function openKeyRing(options: KeyRingOptions): Promise<KeyRing> {
       return refresh();
     },
     list: () => copy.update(listKeys),
-    rotate: ({ force = false } = {}) => change((draft) => rotateKeys(draft, force)),
+    rotate: ({ force = false, actor } = {}) => change((draft) => rotateKeys(draft, force, actor)),
     revoke: (kid) => change((draft) => revokeKey(draft, kid)),
     import: (file, { kid } = {}) => change((draft) => importKey(draft, readKeyFile(file, kid))),
     reseal: ({ generate = false } = {}) => reseal(copy, options, generate),

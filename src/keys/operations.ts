@@ -38,7 +38,7 @@ function keyNamed(ring: Ring, kid: string): RingKey {
   throw new IssuantError('key_unknown', 'No key in use has that kid. `issuant keys list` shows them.');
 }
 
-export async function rotateKeys(draft: Draft, force: boolean): Promise<void> {
+export async function rotateKeys(draft: Draft, force: boolean, actor?: string): Promise<void> {
   const { ring, now, timing, events } = draft;
   const readyAt = nextReadyAt(ring, timing);
   if (!force && !ring.next.sinceFirstStart && now < readyAt) {
@@ -49,7 +49,7 @@ export async function rotateKeys(draft: Draft, force: boolean): Promise<void> {
     );
   }
   await promoteNext(draft);
-  events.push({ change: 'rotated', by: 'operator', kid: ring.current.kid });
+  events.push({ change: 'rotated', by: 'operator', kid: ring.current.kid, ...(actor && { actor }) });
 }
 
 export async function revokeKey(draft: Draft, kid: string): Promise<void> {

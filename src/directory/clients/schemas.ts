@@ -21,7 +21,7 @@ export const clientChangesSchema = z
   .describe('Each key replaces the old value as a whole. null puts back the default.');
 
 export const secretRotationSchema = z.strictObject({
-  overlap: duration.optional().describe('How long the old secret still works. 0s ends it at once. Default: 1d.'),
+  overlap: z.union([z.literal([0, '0']).transform(() => 0), duration], { error: 'must be 0 or a duration, such as 2h or 7d.' }).optional().describe('How long the old secret still works. 0 ends it at once. Default: 1d.'),
   ...ownSecret,
 });
 

@@ -1,3 +1,4 @@
+import { adminDocsClient } from '../../config/admin-docs-client.js';
 import type { Client, Config } from '../../config/model.js';
 import { nameFault } from '../../config/references.js';
 import type { Clock } from '../../store/clock.js';
@@ -22,6 +23,8 @@ export function createClientSource({ config, store, clock }: { config: Config; s
   const records = clientRecordsIn(store);
   const rules = clientRules(config);
   const declaredOrigins = new Set([...config.clients.values()].flatMap((client) => client.origins));
+  const docsClient = adminDocsClient(config);
+  const issuerOrigin = new URL(config.issuer).origin;
   const isStoredOrigin = storedOrigins(store, clock);
 
   const stored = recent<{ version: string; client?: Client }>(clock, async (id, last) => {
@@ -34,9 +37,11 @@ export function createClientSource({ config, store, clock }: { config: Config; s
 
   return {
     async findClient(id) {
+      if (id === docsClient.id) return docsClient;
       const client = config.clients.get(id) ?? (nameFault(id) ? undefined : (await stored.get(id))?.client);
       return client?.disabled ? undefined : client;
     },
-    knowsOrigin: async (origin) => declaredOrigins.has(origin) || isStoredOrigin(origin),
+    // The issuer's own pages send their origin with each form, and need no CORS.
+    knowsOrigin: async (origin) => declaredOrigins.has(origin) || (origin !== issuerOrigin && isStoredOrigin(origin)),
   };
 }
