@@ -12,7 +12,10 @@ interface SecretFlags {
   secretHash?: string;
 }
 
-async function onClients(command: Command, work: (clients: Clients, invocation: Invocation) => Promise<void>): Promise<void> {
+async function onClients(
+  command: Command,
+  work: (clients: Clients, invocation: Invocation) => Promise<void>,
+): Promise<void> {
   const invocation = invocationOf(command);
   const { withManagement } = await import('./opened-store.js');
   const { createClients } = await import('../directory/clients/clients.js');
@@ -65,12 +68,19 @@ function update(id: string, { unset = [] }: { unset?: string[] }, command: Comma
 
 async function rotateSecret(id: string, flags: SecretFlags & { overlap?: string }, command: Command): Promise<void> {
   const rotation = { overlap: flags.overlap, ...(await ownSecret(flags)) };
-  await onClients(command, async (clients, invocation) => showClient(await clients.rotateSecret(id, rotation), invocation));
+  await onClients(command, async (clients, invocation) =>
+    showClient(await clients.rotateSecret(id, rotation), invocation),
+  );
 }
 
 export function addClient(program: Command): void {
   const client = program.command('client').description('manage clients; running servers follow within 2 seconds');
-  const type = new Option('--type <type>', 'machine and web have a secret').choices(['machine', 'web', 'spa', 'native']);
+  const type = new Option('--type <type>', 'machine and web have a secret').choices([
+    'machine',
+    'web',
+    'spa',
+    'native',
+  ]);
   addSecretFlags(addSettingsFlags(client.command('add <id>').addOption(type.makeOptionMandatory())))
     .description('add a client, and show its secret once')
     .action(add);

@@ -18,7 +18,11 @@ const SETTINGS: Record<string, [string, Kind, string]> = {
   thirdParty: ['--third-party', 'switch', 'ask each user for consent'],
   requirePkce: ['--require-pkce', 'switch', 'refuse a sign-in without PKCE'],
   disabled: ['--disabled', 'switch', 'treat it as if it did not exist'],
-  lifetimes: ['--lifetime <name=duration>', 'list', 'accessToken, idToken, refreshToken or refreshGrace, as in idToken=5m'],
+  lifetimes: [
+    '--lifetime <name=duration>',
+    'list',
+    'accessToken, idToken, refreshToken or refreshGrace, as in idToken=5m',
+  ],
   rateLimit: ['--rate-limit <rate>', 'text', 'the most token requests that it may make, such as 300/1m'],
 };
 

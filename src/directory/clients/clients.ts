@@ -49,13 +49,23 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
 
   function writing(id: string, record: ClientRecord, expect: string | null): Change {
     const { origins, disabled } = accepted(rules.judgeRecord(id, record));
-    return records.change(id, record, { expect, lookups: [ALL_CLIENTS, ...(disabled ? [] : origins.map(originLookup))] });
+    return records.change(id, record, {
+      expect,
+      lookups: [ALL_CLIENTS, ...(disabled ? [] : origins.map(originLookup))],
+    });
   }
 
   /** Commits what `plan` makes of the record, again if another writer came between. */
-  async function change(id: string, { version }: Precondition, plan: (seen: Entry<ClientRecord>) => Change[]): Promise<void> {
+  async function change(
+    id: string,
+    { version }: Precondition,
+    plan: (seen: Entry<ClientRecord>) => Change[],
+  ): Promise<void> {
     if (config.clients.has(id)) {
-      throw new DirectoryError('read_only', `The client ${shown(id)} is declared in the configuration. Change it there.`);
+      throw new DirectoryError(
+        'read_only',
+        `The client ${shown(id)} is declared in the configuration. Change it there.`,
+      );
     }
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const seen = await read(id);
@@ -73,7 +83,9 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const { id, secret, secretHash, ...settings } = input;
       if (!isConfidential(own.type)) accepted(rules.judge(id, { ...settings, secret, secretHash }));
       const subject = foldLoginName(id);
-      const isDeclared = [...config.clients.keys(), ...config.users.keys()].some((name) => foldLoginName(name) === subject);
+      const isDeclared = [...config.clients.keys(), ...config.users.keys()].some(
+        (name) => foldLoginName(name) === subject,
+      );
       if (isDeclared || (await subjects.get(subject))) throw taken(id);
 
       const made = isConfidential(own.type) ? await newSecret(own, config.development) : undefined;
@@ -101,7 +113,10 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
         ...declared.map((client) => [client.id, () => declaredView(client)] as const),
       ]);
       const found = [...views].sort(([a], [b]) => (a < b ? -1 : 1)).slice(0, size + 1);
-      return pageOf(found.map(([key, view]) => ({ key, item: view() })), size);
+      return pageOf(
+        found.map(([key, view]) => ({ key, item: view() })),
+        size,
+      );
     },
 
     async update(id, changes, precondition = {}) {
@@ -109,7 +124,10 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const given = Object.entries(changes).filter(([, value]) => value !== undefined);
       await change(id, precondition, ({ value, version }) => {
         const merged = Object.entries({ ...value.settings, ...Object.fromEntries(given) });
-        const settings = { ...Object.fromEntries(merged.filter(([, kept]) => kept !== null)), type: value.settings.type };
+        const settings = {
+          ...Object.fromEntries(merged.filter(([, kept]) => kept !== null)),
+          type: value.settings.type,
+        };
         return [writing(id, { ...value, settings, updatedAt: clock() }, version)];
       });
       audit({ event: 'change', change: 'client.updated', client: id, fields: given.map(([key]) => key) });

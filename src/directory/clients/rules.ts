@@ -45,7 +45,10 @@ export function clientRules(config: Config): ClientRules {
     }
     const urls = [...(declared.origins ?? []), ...(declared.redirectUris ?? [])];
     if (!urls.every((url) => URL.canParse(url))) return { problems: problems.found };
-    return { client: resolveClient(id, { ...declared, secret: undefined }, config.lifetimes), problems: problems.found };
+    return {
+      client: resolveClient(id, { ...declared, secret: undefined }, config.lifetimes),
+      problems: problems.found,
+    };
   }
 
   return {

@@ -4,7 +4,9 @@ import { clientSchema } from '../../config/clients.js';
 import { duration, text } from '../../config/fields.js';
 
 const ownSecret = {
-  secret: clientSchema.shape.secret.describe('A secret of your own, of 16 characters or more. Default: a generated one.'),
+  secret: clientSchema.shape.secret.describe(
+    'A secret of your own, of 16 characters or more. Default: a generated one.',
+  ),
   secretHash: clientSchema.shape.secretHash,
 };
 
@@ -21,7 +23,10 @@ export const clientChangesSchema = z
   .describe('Each key replaces the old value as a whole. null puts back the default.');
 
 export const secretRotationSchema = z.strictObject({
-  overlap: z.union([z.literal([0, '0']).transform(() => 0), duration], { error: 'must be 0 or a duration, such as 2h or 7d.' }).optional().describe('How long the old secret still works. 0 ends it at once. Default: 1d.'),
+  overlap: z
+    .union([z.literal([0, '0']).transform(() => 0), duration], { error: 'must be 0 or a duration, such as 2h or 7d.' })
+    .optional()
+    .describe('How long the old secret still works. 0 ends it at once. Default: 1d.'),
   ...ownSecret,
 });
 
@@ -44,12 +49,19 @@ export const clientViewSchema = z.object({
   thirdParty: z.boolean(),
   disabled: z.boolean(),
   requirePkce: z.boolean(),
-  lifetimes: z.object({ accessToken: z.string(), idToken: z.string(), refreshToken: z.string(), refreshGrace: z.string() }),
+  lifetimes: z.object({
+    accessToken: z.string(),
+    idToken: z.string(),
+    refreshToken: z.string(),
+    refreshGrace: z.string(),
+  }),
   rateLimit: z.string().optional(),
   createdAt: z.iso.datetime().optional(),
   updatedAt: z.iso.datetime().optional(),
   overlapEndsAt: z.iso.datetime().optional().describe('Until then, the secret before the last rotation works too.'),
-  problems: texts.optional().describe('What the configuration no longer allows. The client is refused until it is mended.'),
+  problems: texts
+    .optional()
+    .describe('What the configuration no longer allows. The client is refused until it is mended.'),
 });
 
 export const issuedClientSchema = clientViewSchema.extend({
@@ -57,7 +69,8 @@ export const issuedClientSchema = clientViewSchema.extend({
 });
 
 export type NewClient = z.input<typeof newClientSchema>;
-export type ClientChanges = z.input<typeof clientChangesSchema>;
+/** Settings by key, with null for the default. */
+export type ClientChanges = Record<string, unknown>;
 export type SecretRotation = z.input<typeof secretRotationSchema>;
 export type ClientView = z.output<typeof clientViewSchema>;
 export type IssuedClient = z.output<typeof issuedClientSchema>;

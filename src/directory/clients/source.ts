@@ -19,7 +19,15 @@ export interface ClientSource {
   knowsOrigin: (origin: string) => Promise<boolean>;
 }
 
-export function createClientSource({ config, store, clock }: { config: Config; store: Store; clock: Clock }): ClientSource {
+export function createClientSource({
+  config,
+  store,
+  clock,
+}: {
+  config: Config;
+  store: Store;
+  clock: Clock;
+}): ClientSource {
   const records = clientRecordsIn(store);
   const rules = clientRules(config);
   const declaredOrigins = new Set([...config.clients.values()].flatMap((client) => client.origins));
