@@ -1,0 +1,4 @@
+import './management.cases.js';
+import './serving.cases.js';
+import './source.cases.js';
+import './command.cases.js';
