@@ -31,7 +31,10 @@ export function checkUser(username: string, user: DeclaredUser, around: Surround
     const isDouble = user.password !== undefined;
     report(['passwordHash'], isDouble ? 'cannot stand beside password. Keep one.' : hashFault(user.passwordHash));
   }
-  if (user.email !== undefined && (user.email.length > 254 || !/^[^\s@\p{Cc}\p{Cs}]+@[^\s@\p{Cc}\p{Cs}]+$/u.test(user.email))) {
+  if (
+    user.email !== undefined &&
+    (user.email.length > 254 || !/^[^\s@\p{Cc}\p{Cs}]+@[^\s@\p{Cc}\p{Cs}]+$/u.test(user.email))
+  ) {
     report(['email'], 'must be an email address, such as name@example.com.');
   }
   checkClaims(user.claims ?? {}, around, below(report, 'claims'));

@@ -65,13 +65,19 @@ export function createUserChanges(
   async function rewrite(id: string, precondition: Precondition | undefined, revise: Revise): Promise<void> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const { entry } = await roster.locate(id, precondition);
-      if (!entry) throw new DirectoryError('read_only', 'This user is declared in the configuration. Change them there.');
+      if (!entry)
+        throw new DirectoryError('read_only', 'This user is declared in the configuration. Change them there.');
       if (await store.commit(records.replacement(entry, await revise(entry.value)))) return;
     }
     throw crowded();
   }
 
-  async function change(id: string, what: string, precondition: Precondition | undefined, revise: Revise): Promise<UserView> {
+  async function change(
+    id: string,
+    what: string,
+    precondition: Precondition | undefined,
+    revise: Revise,
+  ): Promise<UserView> {
     await rewrite(id, precondition, revise);
     audit({ event: 'change', change: `user.${what}`, user: id });
     return viewOf(id);
@@ -102,7 +108,9 @@ export function createUserChanges(
       await rewrite(id, precondition, async (user) => {
         const next = withChange(user, wanted);
         refuse('invalid', userFaults({ username: next.username, email: next.email, claims: wanted.claims }, config));
-        const changed = userChangeSchema.keyof().options.filter((field) => !isDeepStrictEqual(user[field], next[field]));
+        const changed = userChangeSchema
+          .keyof()
+          .options.filter((field) => !isDeepStrictEqual(user[field], next[field]));
         const renamed = LOGIN_FIELDS.filter((field) => changed.includes(field));
         const conflicts = await findConflicts([Object.fromEntries(renamed.map((field) => [field, next[field]]))]);
         const withOthers = conflicts.filter(({ holder }) => holder !== id);

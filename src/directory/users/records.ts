@@ -31,7 +31,10 @@ export interface UserRecords {
   replacement(seen: Entry<StoredUser>, next: StoredUser | undefined): Change[];
 }
 
-export function newStoredUser({ username, id = randomUUID(), createdAt, ...rest }: ImportedUser, now: number): StoredUser {
+export function newStoredUser(
+  { username, id = randomUUID(), createdAt, ...rest }: ImportedUser,
+  now: number,
+): StoredUser {
   const user = resolveUser(username, { id, ...rest });
   return { ...user, stamp: newStamp(), createdAt: createdAt ?? new Date(now).toISOString() };
 }

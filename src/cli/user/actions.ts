@@ -1,0 +1,144 @@
+import type { Command } from 'commander';
+import { ConfigError } from '../../config/errors.js';
+import { DirectoryError, MAX_PAGE_SIZE, type Page, type PageQuery } from '../../directory/management.js';
+import { createUsers, type UserQuery, type Users, type UserView } from '../../directory/users/users.js';
+import { invocationOf, type Invocation } from '../invocation.js';
+import { withManagement } from '../opened-store.js';
+import { readNewPassword } from '../password-input.js';
+import { parseClaims } from '../token/option-values.js';
+import { describeUser, grantTable, sessionTable, userTable } from './report.js';
+
+/** Those of all the commands. `false` comes from an option that starts with `--no-`. */
+interface Options extends UserQuery {
+  id?: boolean;
+  sub?: string;
+  username?: string;
+  email?: string | false;
+  emailVerified?: boolean;
+  name?: string | false;
+  role?: string[];
+  claim?: string[];
+  removeRole?: string[];
+  removeClaim?: string[];
+  disabled?: boolean;
+  password?: boolean;
+  passwordStdin?: boolean;
+  end?: string | true;
+}
+
+interface Call extends Invocation {
+  users: Users;
+  argument: string;
+  options: Options;
+}
+
+export type Action = (call: Call) => Promise<void>;
+
+export async function run(action: Action, command: Command): Promise<void> {
+  const invocation = invocationOf(command);
+  const given = { argument: command.args[0] ?? '', options: command.opts<Options>() };
+  try {
+    await withManagement(invocation, (parts) => action({ ...invocation, ...given, users: createUsers(parts) }));
+  } catch (error) {
+    const isUsage = error instanceof DirectoryError && error.code === 'invalid';
+    throw isUsage ? new ConfigError([error.message], { cause: error }) : error;
+  }
+}
+
+const target = ({ users, argument, options }: Call): Promise<UserView> =>
+  options.id ? users.get(argument) : users.find(argument);
+const print = ({ result }: Call, user: UserView): void => result(user, describeUser(user));
+const askPassword = ({ passwordStdin = false }: Options): Promise<string> => readNewPassword({ passwordStdin });
+
+export const add: Action = async (call) => {
+  const { sub: id, email, emailVerified, name, role: roles, claim = [], disabled } = call.options;
+  const user = { id, username: call.argument, email, emailVerified, name, roles, claims: parseClaims(claim), disabled };
+  const password = call.options.password ? await askPassword(call.options) : undefined;
+  print(call, await call.users.add({ ...user, password }));
+};
+
+export const list: Action = async ({ users, options, result, note }) => {
+  const { items, next } = await users.list(options);
+  result({ users: items, next }, userTable(items));
+  if (next) note(`There are more. Add --cursor=${next} for the next page.`);
+};
+
+export const show: Action = async (call) => print(call, await target(call));
+
+export const update: Action = async (call) => {
+  const {
+    username,
+    email,
+    emailVerified,
+    name,
+    role = [],
+    claim = [],
+    removeRole = [],
+    removeClaim = [],
+  } = call.options;
+  if (Object.keys(call.options).every((option) => option === 'id')) {
+    throw new ConfigError(['Name something to change. `issuant user update --help` lists the options.']);
+  }
+  const { id, version, roles, claims } = await target(call);
+  // A slip in the name must not pass for a right that was taken away.
+  if (!removeRole.every((one) => roles.includes(one)) || !removeClaim.every((one) => Object.hasOwn(claims, one))) {
+    throw new DirectoryError('not_found', 'The user lacks a role or claim that is to be removed. Nothing was changed.');
+  }
+  const keptClaims = Object.entries(claims).filter(([one]) => !removeClaim.includes(one));
+  const change = {
+    username,
+    email: email === false ? null : email,
+    emailVerified,
+    name: name === false ? null : name,
+    roles: [...roles.filter((one) => !removeRole.includes(one)), ...role],
+    claims: { ...Object.fromEntries(keptClaims), ...parseClaims(claim) },
+  };
+  print(call, await call.users.update(id, change, { version }));
+};
+
+export const setPassword: Action = async (call) => {
+  const { id } = await target(call);
+  print(call, await call.users.setPassword(id, await askPassword(call.options)));
+};
+
+export const disable: Action = async (call) => print(call, await call.users.disable((await target(call)).id));
+export const enable: Action = async (call) => print(call, await call.users.enable((await target(call)).id));
+
+export const remove: Action = async (call) => {
+  const { id } = await target(call);
+  await call.users.remove(id);
+  call.result({ removed: id }, 'The user is removed.');
+};
+
+async function everyItem<T>(read: (query: PageQuery) => Promise<Page<T>>): Promise<T[]> {
+  const items: T[] = [];
+  let cursor: string | undefined;
+  do {
+    const page = await read({ limit: MAX_PAGE_SIZE, cursor });
+    items.push(...page.items);
+    cursor = page.next;
+  } while (cursor);
+  return items;
+}
+
+export const sessions: Action = async (call) => {
+  const { users, options, result } = call;
+  const { id } = await target(call);
+  if (options.end === undefined) {
+    const found = await everyItem((query) => users.listSessions(id, query));
+    return result({ sessions: found }, sessionTable(found));
+  }
+  const ended = await (options.end === true ? users.endSessions(id) : users.endSession(id, options.end).then(() => 1));
+  result({ ended }, `Sessions ended: ${ended}.`);
+};
+
+export const grants: Action = async (call) => {
+  const { users, options, result } = call;
+  const { id } = await target(call);
+  if (options.end === undefined) {
+    const found = await everyItem((query) => users.listGrants(id, query));
+    return result({ grants: found }, grantTable(found));
+  }
+  const ended = await (options.end === true ? users.endGrants(id) : users.endGrant(id, options.end).then(() => 1));
+  result({ ended }, `Grants ended: ${ended}.`);
+};
