@@ -3,6 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { ConfigError, IssuantError } from '../config/errors.js';
 import { addBackup } from './backup.js';
 import { addCheck } from './check.js';
+import { addClient } from './client.js';
 import { addConnect } from './connect.js';
 import { addHash } from './hash.js';
 import { addInit } from './init.js';
@@ -10,9 +11,10 @@ import { checkOutputFormat } from './invocation.js';
 import { addKeys } from './keys.js';
 import { addServe } from './serve.js';
 import { addToken } from './token.js';
+import { addUser } from './user.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
-const GROUPS = [addInit, addServe, addCheck, addHash, addConnect, addToken, addKeys, addBackup];
+const GROUPS = [addInit, addServe, addCheck, addHash, addConnect, addToken, addUser, addClient, addKeys, addBackup];
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');

@@ -33,7 +33,12 @@ export function protocolRequests({ config, directory, engine }: Parts): Middlewa
     const parameters = tidy(sent);
     refuseMisplaced(tidy(new URLSearchParams(ctx.querystring)), parameters);
     const readings = readCredentials(ctx.headers.authorization, parameters);
-    return new ClientRequest(ctx.req, parameters, await chooseCredentials(readings, (id) => directory.findClient(id)));
+    // A declared client must not wait on the store for another reading of its header.
+    const declared = readings.filter(({ id }) => config.clients.has(id));
+    const credentials = await chooseCredentials(declared.length > 0 ? declared : readings, (id) =>
+      directory.findClient(id),
+    );
+    return new ClientRequest(ctx.req, parameters, credentials);
   }
 
   return async (ctx) => {

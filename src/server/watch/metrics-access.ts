@@ -3,7 +3,7 @@ import type { Config } from '../../config/model.js';
 import { ADMIN_API } from '../../config/reserved.js';
 import type { Directory } from '../../directory/directory.js';
 import type { Visit } from '../../oidc/contract.js';
-import { scopesOf, type AccessTokens } from '../../tokens/access-tokens.js';
+import { scopesOf, wasIssuedTo, type AccessTokens } from '../../tokens/access-tokens.js';
 
 export interface TokenCheckParts {
   config: Config;
@@ -35,7 +35,12 @@ export function requireMetricsToken({ config, directory, accessTokens }: TokenCh
     const claims = await accessTokens.read(token);
     if (!claims || ![claims.aud ?? []].flat().some((audience) => audiences.includes(audience))) return INVALID;
     const client = await directory.findClient(claims.client_id);
-    if (!client || (claims.sub !== client.id && !(await directory.findActiveUser(claims.sub)))) return INVALID;
+    if (
+      !client ||
+      !wasIssuedTo(client, claims) ||
+      (claims.sub !== client.id && !(await directory.findActiveUser(claims.sub)))
+    )
+      return INVALID;
     return scopesOf(claims).some((scope) => readScopes.includes(scope) && client.scopes.includes(scope))
       ? undefined
       : TOO_WEAK;
