@@ -65,7 +65,8 @@ export function checkApis(declared: [string, DeclaredApi | null][], issuer: stri
       const owner = owners.get(audience) ?? name;
       owners.set(audience, owner);
       if (owner !== name) report(['audience'], `is already the name or an audience of the API ${shown(owner)}.`);
-      if (BUILT_IN_CLIENT_IDS.includes(audience)) report(['audience'], 'cannot be the id of a built-in client.');
+      if (BUILT_IN_CLIENT_IDS.includes(audience))
+        report(['audience'], `cannot be the id of the built-in client ${audience}.`);
       if (audience === issuer) report(['audience'], 'cannot be the issuer, the audience of sign-ins that name no API.');
     }
     if (api) checkApi(api, problems.isUnusable(['apis', name, 'scopes']), report);

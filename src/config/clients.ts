@@ -85,7 +85,7 @@ function idTokenAudienceFault(id: string, { apis }: Surroundings): string | unde
 }
 
 function idFault(id: string): string | undefined {
-  if (BUILT_IN_CLIENT_IDS.includes(id)) return 'has the id of a built-in client. Use another.';
+  if (BUILT_IN_CLIENT_IDS.includes(id)) return `has the id of the built-in client ${id}. Use another.`;
   // RFC 6749 Appendix A.1.
   return /^[ -~]*$/.test(id) ? nameFault(id) : 'must have an id of printable ASCII characters.';
 }
