@@ -1,11 +1,13 @@
 import type { RequestListener } from 'node:http';
 import Koa from 'koa';
 import type { Logger } from 'pino';
+import { createAdminRoutes } from '../admin/routes.js';
 import type { Config } from '../config/model.js';
 import { consentsIn } from '../directory/consents.js';
 import { createDirectory } from '../directory/directory.js';
 import { grantsIn } from '../directory/grants.js';
 import type { Limits } from '../directory/limits.js';
+import type { KeyRing } from '../keys/key-ring.js';
 import type { KeySet } from '../keys/key-set.js';
 import type { Visit } from '../oidc/contract.js';
 import { createEngine } from '../oidc/engine.js';
@@ -32,6 +34,7 @@ export interface AppParts {
   config: Config;
   store: Store;
   keys: KeySet;
+  ring: KeyRing;
   clock: Clock;
   log: Logger;
   limits: Limits;
@@ -40,7 +43,8 @@ export interface AppParts {
 }
 
 /** The whole issuer for one config and one key set. */
-export function createApp({ config, store, keys, clock, log, limits, watch, readiness }: AppParts): RequestListener {
+export function createApp(parts: AppParts): RequestListener {
+  const { config, store, keys, ring, clock, log, limits, watch, readiness } = parts;
   const directory = createDirectory(config, keys, limits);
   const grants = grantsIn(store);
   const pages = createEnginePages(config);
@@ -63,6 +67,7 @@ export function createApp({ config, store, keys, clock, log, limits, watch, read
   app.use(forwardAuth(config, tokenStatus));
   app.use(requestBounds());
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
+  app.use(createAdminRoutes({ config, store, keys, clock, log, limits, ring, tokenStatus }).routes());
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());
   app.use(protocolRequests({ config, directory, engine }));

@@ -1,4 +1,6 @@
 import type { Middleware, ParameterizedContext } from 'koa';
+import { isAdminPath } from '../admin/paths.js';
+import { Problem as AdminProblem, sendProblem } from '../admin/problem.js';
 import { CredentialsError } from '../directory/client-credentials.js';
 import { LimitError } from '../directory/limit-error.js';
 import type { EnginePages, Visit } from '../oidc/contract.js';
@@ -13,13 +15,18 @@ interface Problem {
   description: string;
 }
 
-/** Answers the requests that no route answered, and those that failed: a page for a browser, JSON for the rest. */
+/**
+ * Answers the requests that no route answered, and those that failed: RFC 9457 below /admin, and elsewhere a page for a
+ * browser and OAuth's JSON for the rest.
+ */
 export function answerProblems(pages: EnginePages): Middleware<Visit> {
   function answer(ctx: ParameterizedContext<Visit>, { status, error, description }: Problem): void {
     ctx.status = status;
     ctx.set(pages.headers);
     ctx.remove('Location');
-    if (ctx.accepts('json', 'html') === 'html') {
+    if (isAdminPath(ctx.path)) {
+      sendProblem(ctx, new AdminProblem(status, error, description));
+    } else if (ctx.accepts('json', 'html') === 'html') {
       ctx.type = 'html';
       ctx.body = pages.error({ status, error, description, requestId: ctx.state.requestId });
     } else {

@@ -16,6 +16,7 @@ const BY_FIRST_SEGMENT = [
   [ROUTES.end_session, 'logout'],
   ['/interaction', 'interaction'],
   ['/check', 'check'],
+  ['/admin', 'admin'],
   ['/assets', 'assets'],
 ] as const;
 
