@@ -4,7 +4,7 @@ import type { ManagementParts } from '../management.js';
 import { hashPassword } from '../passwords.js';
 import { createUsers, importedUserSchema, type ImportedUser } from '../users/users.js';
 import { batchesOf, type Candidate } from './candidates.js';
-import { createRowCheck, newcomersOf } from './checks.js';
+import { createRowCheck, sortByPresence, warnOfAccess } from './checks.js';
 import { counted, Findings } from './findings.js';
 import { openSourceFile } from './source-file.js';
 import { readUserFile, type Format, type UserFile } from './user-file.js';
@@ -53,12 +53,10 @@ async function check(run: Run, findings: Findings): Promise<Counts> {
   for await (const batch of run.batches('Checking', findings)) {
     const sound: Candidate[] = [];
     for (const candidate of batch) if (await passes(candidate)) sound.push(candidate);
-    const newcomers = await newcomersOf(sound, users);
-    counts.imported += newcomers.length;
-    counts.skipped += sound.length - newcomers.length;
-    for (const { row, user, password } of newcomers) {
-      if ((password ?? user.passwordHash) === undefined) findings.warn(row, 'had no password, and will need one set');
-    }
+    const sorted = await sortByPresence(sound, users);
+    counts.imported += sorted.newcomers.length;
+    counts.skipped += sorted.present.length;
+    await warnOfAccess(sorted, users, findings);
   }
   return counts;
 }
@@ -75,7 +73,7 @@ async function write(run: Run): Promise<Counts> {
   // A server, or a second import, may take a name between the look and the commit.
   async function add(batch: Candidate[]): Promise<number> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const newcomers = await newcomersOf(batch, users);
+      const { newcomers } = await sortByPresence(batch, users);
       findings.refuse(run.name);
       if (newcomers.length === 0) return 0;
       if (await users.addMany(await Promise.all(newcomers.map(withHash)))) return newcomers.length;
