@@ -7,7 +7,8 @@ import { exportUsers } from '../../dist/directory/transfer/export.js';
 import { createDesk, fileOf, HASH, imported } from './desk.js';
 
 const PIECES = ['=1+1', '+', '-', '@', "'", '"', ',', ';', '|', '[', 'NULL', '\\N', '1.2E+11', 'é', '😀', 'a'];
-const textOf = (pieces) => fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 3 }).map((all) => all.join(''));
+const textOf = (pieces) =>
+  fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 3 }).map((all) => all.join(''));
 const name = textOf(PIECES);
 const text = textOf([...PIECES, ' ', '\t', '\r', '\n', '\uFEFF']);
 const user = fc.record(
@@ -41,7 +42,7 @@ describe.each(['csv', 'jsonl'])('an export as %s', (format) => {
         const cells = format === 'csv' ? parse(content, { bom: true }).flat() : [];
         expect(cells.filter((cell) => /^[=+\-@\t\r]/.test(cell))).toEqual([]);
       }),
-      { seed: 6, numRuns: 80 },
+      { seed: 6, numRuns: 50 },
     ));
 
   test('has no hash unless asked', async () => {

@@ -2,7 +2,7 @@
 
 const FORMULA = /^[=+\-@＝＋－＠]/;
 const NO_VALUE = /^(NULL|\\N)$/;
-const ROUNDED_NUMBER = /^\d([.,]\d+)?E\+\d+$/i;
+const ROUNDED_NUMBER = /^(\d([.,]\d+)?E\+\d+|\d+\.0)$/i;
 
 function needsMark(text: string): boolean {
   const bare = text.replace(/^'+/, '');
@@ -20,7 +20,7 @@ export function fromCell(cell: string): string | undefined {
   return text === '' || NO_VALUE.test(text) ? undefined : text;
 }
 
-/** Such as 1.2E+11, which is what a spreadsheet leaves of a long number. */
+/** Such as 1.2E+11 or 12.0, which is what a spreadsheet or a data frame leaves of an id made of digits. */
 export function isRoundedNumber(cell: string): boolean {
   return ROUNDED_NUMBER.test(cell.trim());
 }

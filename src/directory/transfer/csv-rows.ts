@@ -12,7 +12,8 @@ const FOOTER = /^\s*(\(\d+ (rows?|row\(s\))( affected)?\)|Completion time: \S+)\
 // Auth0's CSV export puts an apostrophe before every text.
 const AUTH0_ID = /^'\w[\w-]*\|/;
 
-const ROUNDED = 'was rounded by a spreadsheet, as in 1.2E+11. Export it again, with this column formatted as text.';
+const ROUNDED =
+  'was rewritten as a number, as in 1.2E+11 or 12.0. Export it again, with this column formatted as text.';
 
 interface Column {
   column: string;
