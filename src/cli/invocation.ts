@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { ConfigError } from '../config/errors.js';
 import type { Environment } from '../config/model.js';
+import { inert } from './terminal-text.js';
 
 /** What every command takes from the global options and from the process. */
 export interface Invocation {
@@ -23,6 +24,8 @@ export function checkOutputFormat(command: Command): void {
   throw new ConfigError([`--output token is only for ${PRINTING_TOKENS.join(', ')}. Use default or json.`]);
 }
 
+const inertJson = (data: object): string => JSON.stringify(data, null, 2).split('\n').map(inert).join('\n');
+
 export function invocationOf(command: Command): Invocation {
   const { config, output } = command.optsWithGlobals<{ config?: string; output?: string }>();
   const json = output === 'json';
@@ -30,7 +33,7 @@ export function invocationOf(command: Command): Invocation {
     source: { file: config, env: process.env, cwd: process.cwd() },
     json,
     bareToken: output === 'token',
-    result: (data, text) => process.stdout.write(`${json ? JSON.stringify(data, null, 2) : text}\n`),
+    result: (data, text) => process.stdout.write(`${json ? inertJson(data) : text}\n`),
     note: (text) => process.stderr.write(`${text}\n`),
   };
 }

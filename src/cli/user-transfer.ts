@@ -106,6 +106,7 @@ async function runExport(name: string | undefined, flags: ExportFlags, invocatio
     }
     const text = exportUsers(users(), { format, withHashes });
     await (file === undefined ? print(text) : writeExportFile(file, text));
+    if (withHashes) parts.audit({ event: 'change', change: 'user.hashes_exported', count });
     const declared = parts.config.users.size;
     if (declared > 0) invocation.note(`Users declared in the configuration, and so not exported: ${declared}.`);
   });

@@ -1,8 +1,6 @@
 import type { ClientView, IssuedClient } from '../../directory/clients/schemas.js';
 import type { Invocation } from '../invocation.js';
-
-/** A name or a claim must not steer the terminal. */
-const printable = (text: string): string => text.replace(/\p{C}/gu, '?');
+import { inert } from '../terminal-text.js';
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.join(', ');
@@ -11,7 +9,7 @@ function textOf(value: unknown): string {
 
 function table(rows: string[][]): string {
   const widths = (rows[0] ?? []).map((_, at) => rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0));
-  const line = (row: string[]): string => row.map((cell, at) => printable(cell).padEnd(widths[at] ?? 0)).join('  ');
+  const line = (row: string[]): string => row.map((cell, at) => inert(cell).padEnd(widths[at] ?? 0)).join('  ');
   return rows.map((row) => line(row).trimEnd()).join('\n');
 }
 

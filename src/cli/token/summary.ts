@@ -1,6 +1,7 @@
 import type { Config, Json } from '../../config/model.js';
 import { findApi } from '../../tokens/api-choice.js';
 import type { DevelopmentToken } from '../../tokens/development-tokens.js';
+import { inert } from '../terminal-text.js';
 
 /** What the commands show of a recorded token. Times are ISO 8601, in UTC. */
 export interface Summary {
@@ -21,10 +22,6 @@ export interface Summary {
 
 const iso = (seconds: number): string => new Date(seconds * 1000).toISOString().replace('.000', '');
 const texts = (claim: Json | undefined): string[] => [claim].flat().filter((value) => typeof value === 'string');
-
-/** Claims are free text, and must not steer the terminal. */
-const inert = (text: string): string =>
-  text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 export function summaryOf(config: Config, { id, claims }: DevelopmentToken, now: number, token?: string): Summary {
   const { sub, aud, scope, iat, nbf, exp, preferred_username: username, ...rest } = claims;
