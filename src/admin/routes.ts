@@ -88,7 +88,7 @@ export function createAdminRoutes(parts: AdminParts): Router<Visit> {
     };
   }
 
-  const router = new Router<Visit>({ sensitive: true });
+  const router = new Router<Visit>({ sensitive: true, strict: true });
   for (const operation of OPERATIONS) router[operation.method](routePath(operation.path), handlerOf(operation));
   router.get(OPENAPI_PATH, (ctx) => {
     ctx.set('Cache-Control', 'no-store');

@@ -38,6 +38,8 @@ export function checkClaims(claims: CustomClaims, { apis }: Surroundings, report
 }
 
 export function nameFault(name: string): string | undefined {
+  // A URL cannot address the first two.
+  if (/^(\.\.?|\p{Default_Ignorable_Code_Point}+)$/u.test(name)) return 'cannot be a dot, two dots, or invisible.';
   if (name.length > 0 && name.length <= 255 && name === name.trim() && !/[\p{Cc}\p{Cs}]/u.test(name)) {
     return name.includes('${') ? 'has a variable in its name. Variables are replaced in values only.' : undefined;
   }

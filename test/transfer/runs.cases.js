@@ -49,10 +49,12 @@ describe('an import', () => {
     const desk = createDesk();
     const interruption = new AbortController();
     const onProgress = (phase) => phase === 'Writing' && interruption.abort();
-    await expect(desk.import(many(250), { onProgress, signal: interruption.signal })).rejects.toThrow(/so far: 200/);
-    expect(await desk.import(many(250))).toMatchObject({ imported: 50, skipped: 200 });
+    await expect(desk.import(many(1050), { onProgress, signal: interruption.signal })).rejects.toThrow(
+      /so far: 1,?000/,
+    );
+    expect(await desk.import(many(1050))).toMatchObject({ imported: 50, skipped: 1000 });
     expect(await desk.all()).toHaveLength(250);
-    expect(desk.events).toEqual([200, 50].map((count) => ({ event: 'change', change: 'user.imported', count })));
+    expect(desk.events).toEqual([1000, 50].map((count) => ({ event: 'change', change: 'user.imported', count })));
   });
 
   test('twice at once adds each user once', async () => {

@@ -99,3 +99,8 @@ describe('Auth0', () => {
     expect((await desk.import(bulk)).warnings).toEqual([expect.stringMatching(/^1 user will stay enabled/)]);
   });
 });
+
+test('an `enabled` that is empty does not let the user in', async () => {
+  const { users } = await imported('username,enabled\none,NULL\n');
+  expect(users).toMatchObject([{ disabled: true }]);
+});

@@ -34,7 +34,7 @@ export interface Clients {
 
 export function createClients({ config, store, clock, audit }: ManagementParts): Clients {
   const records = clientRecordsIn(store);
-  const subjects = collection<'user' | 'client'>(store, 'subject');
+  const subjects = collection<'user' | 'client' | 'removed client'>(store, 'subject');
   const rules = clientRules(config);
   const leftovers = leftoversIn(store, clock);
 
@@ -86,12 +86,16 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const isDeclared = [...config.clients.keys(), ...config.users.keys()].some(
         (name) => foldLoginName(name) === subject,
       );
-      if (isDeclared || (await subjects.get(subject))) throw taken(id);
+      const claim = await subjects.get(subject);
+      if (isDeclared || (claim && claim.value !== 'removed client')) throw taken(id);
 
       const made = isConfidential(own.type) ? await newSecret(own, config.development) : undefined;
       const [now, incarnation] = [clock(), randomBytes(9).toString('base64url')];
       const record = { settings, secrets: made ? [made.stored] : [], incarnation, createdAt: now, updatedAt: now };
-      const changes = [writing(id, record, null), subjects.change(subject, 'client', { expect: null })];
+      const changes = [
+        writing(id, record, null),
+        subjects.change(subject, 'client', { expect: claim?.version ?? null }),
+      ];
       await leftovers.clearForReuse(id);
       if (!(await store.commit(changes))) throw taken(id);
       audit({ event: 'change', change: 'client.added', client: id });
@@ -137,7 +141,8 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
     async remove(id, precondition = {}) {
       await change(id, precondition, ({ version }) => [
         records.change(id, undefined, { expect: version }),
-        subjects.change(foldLoginName(id), undefined),
+        // APIs have seen this `sub` as a machine's, so no user may take it.
+        subjects.change(foldLoginName(id), 'removed client'),
         leftovers.removalMark(id),
       ]);
       audit({ event: 'change', change: 'client.removed', client: id });

@@ -10,7 +10,7 @@ import type { Row } from './row.js';
 const DIALECTS = [keycloak, auth0, aspnet];
 
 /** How many users share a commit: few enough that a server on the same SQLite file waits only milliseconds. */
-const BATCH_SIZE = 200;
+const BATCH_SIZE = 1000;
 
 /** A row that could be read as a user. */
 export interface Candidate {

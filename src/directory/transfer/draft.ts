@@ -49,7 +49,8 @@ export function draftOf(row: RowReader): Draft {
     name: row.text(COLUMNS.name) ?? (fullName || undefined),
     roles: row.list(COLUMNS.roles),
     claims: { ...row.object(COLUMNS.claims), ...Object.fromEntries(claimCells) },
-    disabled: disabled === true || enabled === false,
+    // An `enabled` that is there and empty does not say yes.
+    disabled: disabled === true || (row.has(...COLUMNS.enabled) && enabled !== true),
     createdAt: creationTime(row),
     password: row.text(COLUMNS.password),
     passwordHash: row.text(COLUMNS.passwordHash),

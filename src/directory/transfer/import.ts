@@ -66,12 +66,14 @@ async function withHash({ user, password }: Candidate): Promise<ImportedUser> {
   return importedUserSchema.parse({ ...user, passwordHash });
 }
 
-async function write(run: Run): Promise<Counts> {
+async function write(run: Run, planned: Counts): Promise<Counts> {
   const users = createUsers(run);
   const findings = new Findings(run.file.unit);
 
   // A server, or a second import, may take a name between the look and the commit.
   async function add(batch: Candidate[]): Promise<number> {
+    // The check found nobody there, and the commit is refused if that has changed.
+    if (planned.skipped === 0 && (await users.addMany(await Promise.all(batch.map(withHash))))) return batch.length;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const { newcomers } = await sortByPresence(batch, users);
       findings.refuse(run.name);
@@ -122,7 +124,7 @@ export async function importUsers(
     const warnings = [file.encoding.assumption ?? [], findings.warnings()].flat();
     for (const warning of warnings) onWarning?.(warning);
     findings.refuse(name, ' Nothing was imported.');
-    const counts = dryRun || planned.imported === 0 ? planned : await write(run);
+    const counts = dryRun || planned.imported === 0 ? planned : await write(run, planned);
     const recognised = [...findings.sources];
     return { format: file.format, encoding: file.encoding.name, recognised, dryRun, ...counts, warnings };
   } finally {

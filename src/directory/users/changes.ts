@@ -98,6 +98,8 @@ export function createUserChanges(
       const passwordHash = password === undefined ? given.passwordHash : await acceptedHash(password, given);
       const user = newStoredUser({ ...given, passwordHash }, clock());
       await create(user);
+      // The id may once have been a declared user's, of which the store knows only what they left.
+      if (given.id !== undefined) await consentsIn(store).forgetUser(user.id);
       audit({ event: 'change', change: 'user.added', user: user.id });
       return viewOf(user.id);
     },

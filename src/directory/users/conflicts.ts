@@ -25,7 +25,7 @@ export async function findConflicts(
   async function takenId(id: string): Promise<Taken | undefined> {
     const subject = await subjects.get(foldLoginName(id));
     if (!subject) return undefined;
-    if (subject.value === 'client') return { message: 'is the id of a client.' };
+    if (subject.value !== 'user') return { message: 'is or was the id of a client.' };
     if (await users.get(id)) return { message: 'belongs to another user.', holder: id };
     return { message: 'belonged to a removed user, or differs from an id only in letter case. Ids are never reused.' };
   }

@@ -6,6 +6,11 @@ import { MAX_PASSWORD_LENGTH } from '../passwords.js';
 
 const MIN_LENGTH = 8;
 
+function isRun(text: string): boolean {
+  const steps = new Set(Array.from(text.slice(1), (_, at) => text.charCodeAt(at + 1) - text.charCodeAt(at)));
+  return steps.size === 1 && (steps.has(1) || steps.has(-1));
+}
+
 export async function newPasswordFault(
   password: string,
   { username, email = '' }: Pick<User, 'username' | 'email'>,
@@ -18,6 +23,9 @@ export async function newPasswordFault(
 
   const folded = foldLoginName(password);
   if (/^(.?)\1*$/su.test(folded)) return 'is one character repeated. Choose another.';
+  if (/^(.{2,4})\1+$/su.test(folded) || isRun(folded))
+    return 'is a short pattern repeated, or a sequence. Choose another.';
+  if (/^issuant\W*\d*\W*$/.test(folded)) return 'is the name of this service. Choose another.';
   if ([username, email, email.replace(/@.*/, '')].some((name) => foldLoginName(name) === folded)) {
     return 'is the username or the email address. Choose another.';
   }

@@ -3,6 +3,8 @@ import { connect, type SqlValue, type Statement } from './driver.js';
 export interface Database {
   exec(sql: string): void;
   run(sql: string, ...values: SqlValue[]): void;
+  /** For a query with one row at most. In libsql it costs a fraction of `all`. */
+  first<Row>(sql: string, ...values: SqlValue[]): Row | undefined;
   all<Row>(sql: string, ...values: SqlValue[]): Row[];
   /** Takes the write lock at once, and undoes everything if `work` throws. */
   transaction<T>(work: () => T): T;
@@ -58,6 +60,7 @@ export async function createDatabase(): Promise<Database> {
     },
 
     // The caller's SQL decides the shape of a row.
+    first: <Row>(sql: string, ...values: SqlValue[]) => prepared(sql).get(...values) as Row | undefined,
     all: <Row>(sql: string, ...values: SqlValue[]) => prepared(sql).all(...values) as Row[],
 
     transaction: (work) => within('BEGIN IMMEDIATE', work),

@@ -4,6 +4,7 @@ export type SqlValue = string | number | Uint8Array | null;
 
 export interface Statement {
   run(...values: SqlValue[]): unknown;
+  get(...values: SqlValue[]): unknown;
   all(...values: SqlValue[]): unknown[];
 }
 

@@ -58,6 +58,8 @@ function setUp(database: Database, file: string): void {
   // fullfsync is for macOS, where a plain fsync leaves the data in the drive's cache.
   database.exec('PRAGMA store.synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA store.secure_delete = FAST');
   const blank = database.snapshot(() => isBlank(database, file));
+  // 16 MB of cache, and a checkpoint every 64 MB: a page that many commits touch is then copied back only once.
+  database.exec('PRAGMA store.cache_size = -16000; PRAGMA wal_autocheckpoint = 16000');
   database.exec('PRAGMA store.journal_mode = WAL');
   if (!blank) return;
   database.transaction(() => {

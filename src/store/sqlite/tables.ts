@@ -2,10 +2,12 @@ import { decodeEntry, expectationsHold, type Write } from '../records.js';
 import type { Count, Entry, PageRequest } from '../store.js';
 import type { Database } from './database.js';
 
-// Names are blobs, so that they sort by their UTF-8 bytes and no driver cuts them at a NUL.
+// Names are blobs, so that they sort by their UTF-8 bytes and no driver cuts them at a NUL. A record lists its
+// lookups for the trigger, which saves an index and with it a random write for each.
 export const SCHEMA = `
   CREATE TABLE store.records (
-    kind BLOB NOT NULL, id BLOB NOT NULL, version TEXT NOT NULL, expires_at INTEGER, entry TEXT NOT NULL,
+    kind BLOB NOT NULL, id BLOB NOT NULL, version TEXT NOT NULL, expires_at INTEGER,
+    lookups TEXT NOT NULL, entry TEXT NOT NULL,
     PRIMARY KEY (kind, id)
   );
   CREATE INDEX store.records_by_expiry ON records (expires_at) WHERE expires_at IS NOT NULL;
@@ -13,9 +15,9 @@ export const SCHEMA = `
   CREATE TABLE store.lookups (
     kind BLOB NOT NULL, lookup BLOB NOT NULL, id BLOB NOT NULL, PRIMARY KEY (kind, lookup, id)
   ) WITHOUT ROWID;
-  CREATE INDEX store.lookups_by_record ON lookups (kind, id);
   CREATE TRIGGER store.drop_lookups AFTER DELETE ON records BEGIN
-    DELETE FROM lookups WHERE kind = old.kind AND id = old.id;
+    DELETE FROM lookups
+    WHERE kind = old.kind AND id = old.id AND lookup IN (SELECT unhex(value) FROM json_each(old.lookups));
   END;
 
   CREATE TABLE store.counters (name BLOB NOT NULL PRIMARY KEY, count INTEGER NOT NULL, expires_at INTEGER NOT NULL);
@@ -30,7 +32,7 @@ const ABOVE_ALL_TEXT = Buffer.of(0xff);
 const bytes = (text: string): Buffer => Buffer.from(text);
 
 export function readEntry(database: Database, now: number, kind: string, id: string): Entry | undefined {
-  const [row] = database.all<{ entry: string }>(`SELECT entry ${ONE_RECORD}`, bytes(kind), bytes(id), now);
+  const row = database.first<{ entry: string }>(`SELECT entry ${ONE_RECORD}`, bytes(kind), bytes(id), now);
   return row && decodeEntry(row.entry);
 }
 
@@ -69,16 +71,23 @@ export function readRows(database: Database, now: number, after: number): Row[] 
 
 /** Checks everything before it writes anything, so a refused commit leaves the transaction that it shares intact. */
 export function applyWrites(database: Database, now: number, writes: readonly Write[]): boolean {
-  const versionOf = ({ kind, id }: Write): string | undefined =>
-    database.all<{ version: string }>(`SELECT version ${ONE_RECORD}`, bytes(kind), bytes(id), now)[0]?.version;
+  const absent = new Set<Write>();
+  function versionOf(write: Write): string | undefined {
+    const sql = `SELECT version, ${LIVE} AS live FROM records WHERE kind = ? AND id = ?`;
+    const row = database.first<{ version: string; live: number }>(sql, now, bytes(write.kind), bytes(write.id));
+    if (!row) absent.add(write);
+    return row?.live ? row.version : undefined;
+  }
   if (!expectationsHold(writes, versionOf)) return false;
 
-  for (const { kind, id, record } of writes) {
+  for (const write of writes) {
+    const { kind, id, record } = write;
     const key = [bytes(kind), bytes(id)];
-    database.run('DELETE FROM records WHERE kind = ? AND id = ?', ...key);
+    if (!absent.has(write)) database.run('DELETE FROM records WHERE kind = ? AND id = ?', ...key);
     if (!record) continue;
     const { version, expiresAt = null, json, lookups } = record;
-    database.run('INSERT INTO records VALUES (?, ?, ?, ?, ?)', ...key, version, expiresAt, json);
+    const inHex = JSON.stringify(lookups.map((lookup) => bytes(lookup).toString('hex')));
+    database.run('INSERT INTO records VALUES (?, ?, ?, ?, ?, ?)', ...key, version, expiresAt, inHex, json);
     for (const lookup of lookups) {
       database.run('INSERT INTO lookups (kind, id, lookup) VALUES (?, ?, ?)', ...key, bytes(lookup));
     }
@@ -87,11 +96,11 @@ export function applyWrites(database: Database, now: number, writes: readonly Wr
 }
 
 export function addToCounter(database: Database, now: number, name: string, by: number, windowMs: number): Count {
-  const [row = { count: 0, expiresAt: now + windowMs }] = database.all<Count>(
+  const row = database.first<Count>(
     'SELECT count, expires_at AS expiresAt FROM counters WHERE name = ? AND expires_at > ?',
     bytes(name),
     now,
-  );
+  ) ?? { count: 0, expiresAt: now + windowMs };
   const count = Math.max(0, row.count + by);
   if (by !== 0) database.run('REPLACE INTO counters VALUES (?, ?, ?)', bytes(name), count, row.expiresAt);
   return { count, expiresAt: row.expiresAt };

@@ -75,6 +75,8 @@ export function records(api) {
     for (const path of ['/users/bo/sessions', '/users/bo/grants']) {
       const { items } = await read(path);
       expect(items).toHaveLength(2);
+      // As from a shell variable that is not set.
+      expect((await api.call('DELETE', `${path}/`)).status).toBe(404);
       expect((await api.call('DELETE', `${path}/${items[0].id}`)).status).toBe(204);
       expect((await api.call('DELETE', path)).body).toEqual({ ended: 1 });
     }

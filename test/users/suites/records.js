@@ -29,8 +29,14 @@ export function recordSuite(site) {
     await expect(add('unused', names)).rejects.toMatchObject(refusal('conflict', field));
   });
 
-  test("a stored client's id is taken", async () => {
-    await site.issuer.store.commit([{ kind: 'subject', id: 'robot', value: 'client' }]);
+  test('an invisible character makes no new name', async () => {
+    await add('plain');
+    await expect(add('plain\u200b')).rejects.toMatchObject(refusal('conflict', 'username'));
+    await expect(add('\u00ad')).rejects.toMatchObject(refusal('invalid', 'username'));
+  });
+
+  test.each(['client', 'removed client'])("a stored %s's id is taken", async (value) => {
+    await site.issuer.store.commit([{ kind: 'subject', id: 'robot', value }]);
     await expect(add('unused', { id: 'Robot' })).rejects.toMatchObject(refusal('conflict', 'id'));
     expect(await site.users.addMany([{ username: 'unused', id: 'Robot' }])).toBe(false);
   });
@@ -76,6 +82,9 @@ export function recordSuite(site) {
   test.each([
     ['🐙🦀🐠🐙🦀🐠🐙', /shorter than 8/],
     ['ab'.repeat(513), /longer than 1024/],
+    ['23456789', /sequence/],
+    ['abababab', /pattern/],
+    ['Issuant1', /name of this service/],
     ['PassWord1', /commonly used/],
     ['zzzzzzzzzzzz', /repeated/],
     ['Picky-Person', /username/],
