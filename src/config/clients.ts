@@ -9,20 +9,20 @@ import { apiScopesOf, checkClaims, checkScopes, nameFault, type Surroundings } f
 import { BUILT_IN_CLIENT_IDS } from './reserved.js';
 
 const SIGN_IN: GrantName[] = ['authorization_code', 'refresh_token'];
-const FOR_USERS: GrantName[] = [...SIGN_IN, 'password'];
-const GRANTS: GrantName[] = ['client_credentials', ...FOR_USERS];
+const FOR_USERS: GrantName[] = [...SIGN_IN, 'password', 'device_code'];
+const GRANTS: GrantName[] = ['client_credentials', ...FOR_USERS, 'token_exchange'];
 
 const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: GrantName[]; allowedGrants: GrantName[] }> =
   {
     machine: {
       confidential: true,
       defaultGrants: ['client_credentials'],
-      allowedGrants: ['client_credentials', 'password', 'refresh_token'],
+      allowedGrants: ['client_credentials', 'password', 'refresh_token', 'token_exchange'],
     },
     web: { confidential: true, defaultGrants: SIGN_IN, allowedGrants: GRANTS },
     // RFC 6749 §4.4: client credentials are for confidential clients only.
     spa: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: FOR_USERS },
-    native: { confidential: false, defaultGrants: SIGN_IN, allowedGrants: FOR_USERS },
+    native: { confidential: false, defaultGrants: [...SIGN_IN, 'device_code'], allowedGrants: FOR_USERS },
   };
 
 export const isConfidential = (type: Client['type']): boolean => TYPES[type].confidential;
@@ -43,6 +43,9 @@ export const clientSchema = z.strictObject({
   thirdParty: flag.optional().describe('Asks each user for consent.'),
   disabled: flag.optional().describe('Treats it as if it did not exist.'),
   requirePkce: flag.optional().describe('Refuses a sign-in without PKCE. Always on for spa and native.'),
+  requirePar: flag.optional().describe('Refuses an authorization request that was not pushed.'),
+  requireDpop: flag.optional().describe('Refuses a token request without a DPoP proof.'),
+  exchangeFrom: textList.describe('With the token_exchange grant: the APIs whose tokens it may exchange.'),
   lifetimes: z.strictObject(tokenLifetimes).nullish().describe("Laid over the issuer's lifetimes."),
   rateLimit: rate.optional().describe('The most token requests that it may make, such as 300/1m.'),
 });
@@ -68,6 +71,10 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
     report(['backchannelLogoutUri'], callbackFault(client.backchannelLogoutUri));
   client.origins?.forEach((origin, index) => {
     report(['origins', index], originFault(origin, development));
+  });
+  client.exchangeFrom?.forEach((name, index) => {
+    if ([...around.apis.values()].some((api) => api.name === name || api.audiences.includes(name))) return;
+    report(['exchangeFrom', index], `is ${shown(name)}, which is not the name or an audience of any API.`);
   });
   if (client.type) {
     checkCredentials({ ...client, type: client.type }, report);
@@ -113,12 +120,18 @@ function checkGrants(client: DeclaredClient, report: Report): void {
   if (client.thirdParty && grants.includes('password')) {
     report(['grants'], 'has password, which a third-party client cannot use: it would see passwords and skip consent.');
   }
+  if (grants.includes('token_exchange') !== Boolean(client.exchangeFrom?.length)) {
+    report(['exchangeFrom'], 'and the token_exchange grant go together. List the APIs whose tokens it may exchange.');
+  }
   if (grants.includes('authorization_code')) {
-    if (!client.redirectUris?.length) report(['redirectUris'], 'is missing. List where a sign-in may return to.');
+    // A command-line tool that only uses the device flow has nowhere to return to.
+    const isNeeded = Boolean(client.grants) || client.type !== 'native';
+    if (isNeeded && !client.redirectUris?.length)
+      report(['redirectUris'], 'is missing. List where a sign-in may return to.');
     return;
   }
-  if (grants.includes('refresh_token') && !grants.includes('password')) {
-    report(['grants'], 'has refresh_token, which needs authorization_code or password.');
+  if (grants.includes('refresh_token') && !grants.includes('password') && !grants.includes('device_code')) {
+    report(['grants'], 'has refresh_token, which needs authorization_code, device_code or password.');
   }
   for (const key of ['redirectUris', 'postLogoutRedirectUris', 'backchannelLogoutUri'] as const) {
     if (client[key]?.length) report([key], 'has no use without the authorization_code grant. Remove it.');
@@ -134,7 +147,9 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     id,
     name: client.name ?? id,
     type,
-    grants: distinct(client.grants ?? TYPES[type].defaultGrants),
+    grants: distinct(client.grants ?? TYPES[type].defaultGrants).filter(
+      (grant) => grant !== 'authorization_code' || client.redirectUris?.length,
+    ),
     ...(secret !== undefined && { secret }),
     ...(secretHash !== undefined && { secretHash }),
     scopes: apiScopesOf(client.scopes),
@@ -145,6 +160,9 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     ...(client.backchannelLogoutUri && { backchannelLogoutUri: client.backchannelLogoutUri }),
     origins: distinct(pages.map((url) => url.origin)),
     thirdParty: client.thirdParty ?? false,
+    exchangeFrom: distinct(client.exchangeFrom),
+    requireDpop: client.requireDpop ?? false,
+    requirePar: client.requirePar ?? false,
     disabled: client.disabled ?? false,
     requirePkce: !TYPES[type].confidential || (client.requirePkce ?? false),
     lifetimes: { accessToken, idToken, refreshToken, refreshGrace },

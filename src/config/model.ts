@@ -43,7 +43,8 @@ export interface Api {
   builtIn: boolean;
 }
 
-export type GrantName = 'client_credentials' | 'authorization_code' | 'refresh_token' | 'password';
+export type GrantName =
+  'client_credentials' | 'authorization_code' | 'refresh_token' | 'password' | 'device_code' | 'token_exchange';
 
 /** The SHA-256 digest of a generated secret, or the hash of a chosen one. It works until `until`, in ms, if that is set. */
 export type StoredSecret = ({ digest: string } | { hash: string }) & { until?: number };
@@ -68,6 +69,10 @@ export interface Client {
   postLogoutRedirectUris: string[];
   backchannelLogoutUri?: string;
   origins: string[];
+  /** The APIs whose tokens it may exchange, by name or audience. */
+  exchangeFrom: string[];
+  requireDpop: boolean;
+  requirePar: boolean;
   thirdParty: boolean;
   disabled: boolean;
   /** Always true for `spa` and `native`. */

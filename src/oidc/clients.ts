@@ -3,9 +3,16 @@ import type { Client } from '../config/model.js';
 import { ClientRequest } from './client-request.js';
 import { errors, newClient, Provider, supplyClients } from './engine-internals.js';
 import { currentContext, exchangeOf, present } from './exchange.js';
+import { GRANT_TYPES } from './grant-types.js';
 import type { EngineParts } from './parts.js';
 
-const AUTHENTICATING_ROUTES = ['token', 'introspection', 'revocation', 'pushed_authorization_request'];
+const AUTHENTICATING_ROUTES = [
+  'token',
+  'introspection',
+  'revocation',
+  'pushed_authorization_request',
+  'device_authorization',
+];
 
 const isPublic = ({ type }: Client): boolean => type === 'spa' || type === 'native';
 
@@ -76,7 +83,9 @@ function metadataOf(client: Client, placeholder: string): ClientMetadata {
   return {
     client_id: client.id,
     application_type: client.type === 'native' ? 'native' : 'web',
-    grant_types: client.grants,
+    grant_types: client.grants.map((name) => GRANT_TYPES[name]),
+    dpop_bound_access_tokens: client.requireDpop,
+    require_pushed_authorization_requests: client.requirePar,
     response_types: client.grants.includes('authorization_code') ? ['code'] : [],
     redirect_uris: client.redirectUris,
     post_logout_redirect_uris: client.postLogoutRedirectUris,

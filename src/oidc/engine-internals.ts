@@ -6,10 +6,12 @@ import type {
   Client,
   ClientCredentials,
   ClientMetadata,
+  TokenEndpointGrantContext,
   Provider,
   RefreshToken,
 } from 'oidc-provider';
 import * as errors from 'oidc-provider/lib/helpers/errors.js';
+import { checkDpopReplay, checkDpopRequired, validateDpop } from 'oidc-provider/lib/helpers/grants.js';
 import * as interactionPolicy from 'oidc-provider/lib/helpers/interaction_policy/index.js';
 import instance from 'oidc-provider/lib/helpers/weak_cache.js';
 
@@ -88,4 +90,21 @@ export function passClaimsThrough(provider: Provider): void {
 /** `registerResponseMode` keeps a mode that the engine has already. */
 export function replaceResponseMode(provider: Provider, name: string, handler: (...args: never[]) => unknown): void {
   instance(provider).responseModes.set(name, handler);
+}
+
+/** For our own grants: checks the request's DPoP proof as the engine's grants do, and gives its key's thumbprint. */
+export async function provenKey(ctx: TokenEndpointGrantContext): Promise<string | undefined> {
+  const { provider, client } = ctx.oidc;
+  const proof = await validateDpop(provider, ctx);
+  checkDpopRequired(provider, ctx, proof);
+  await checkDpopReplay(provider, ctx, proof, client.clientId, errors.InvalidGrant);
+  return proof?.thumbprint;
+}
+
+/** The engine looks for a used id and then saves it, which lets parallel replays through. `exp` is in seconds. */
+export function supplyReplayCheck(
+  provider: Provider,
+  isFirstUse: (owner: string, id: string, exp: number) => Promise<boolean>,
+): void {
+  provider.ReplayDetection.unique = isFirstUse;
 }

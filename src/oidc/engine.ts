@@ -1,9 +1,16 @@
 import { basePathOf } from '../config/issuer-url.js';
+import { isFirstUse } from '../directory/replays.js';
 import { superviseBackchannelLogout } from './backchannel-logout.js';
 import { smoothBrowserFlows } from './browser-flows.js';
 import { pairClients } from './clients.js';
 import type { Engine } from './contract.js';
-import { passClaimsThrough, pinPublicAddress, Provider, replaceResponseMode } from './engine-internals.js';
+import {
+  passClaimsThrough,
+  pinPublicAddress,
+  Provider,
+  replaceResponseMode,
+  supplyReplayCheck,
+} from './engine-internals.js';
 import { reportEvents } from './events.js';
 import { beginExchange, exchangeOf } from './exchange.js';
 import { reportFailures } from './failures.js';
@@ -14,6 +21,7 @@ import type { EngineParts } from './parts.js';
 import { addPasswordGrant } from './password-grant.js';
 import { responseHeaders } from './response-headers.js';
 import { engineSettings } from './settings.js';
+import { addTokenExchange } from './token-exchange.js';
 import { tokenIssuing } from './token-issuing.js';
 import { answerTokenQueries } from './token-queries.js';
 
@@ -34,6 +42,8 @@ export function createEngine(parts: EngineParts): Engine {
   provider.use(advertiseInternalUrls(parts.config));
   answerTokenQueries(provider, parts, clients);
   addPasswordGrant(provider, parts, clients);
+  addTokenExchange(provider, parts, clients);
+  supplyReplayCheck(provider, (owner, id, exp) => isFirstUse(parts.store, owner, id, exp * 1000));
   replaceResponseMode(provider, 'form_post', formPostMode(parts));
   smoothBrowserFlows(provider, parts);
   const answer = provider.callback();

@@ -2,6 +2,7 @@ import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
 import { GRANT_LABELS, type TokenEvent } from '../store/audit.js';
 import type { Access } from '../tokens/access.js';
 import { exchangeOf } from './exchange.js';
+import { GRANT_TYPES } from './grant-types.js';
 
 export function issuedEvent(grant: TokenEvent['grant'], access: Access, tokenId: string): TokenEvent {
   const { client, user, api, scopes, grantId } = access;
@@ -21,7 +22,9 @@ export function issuedEvent(grant: TokenEvent['grant'], access: Access, tokenId:
 
 function tokenEvent(ctx: KoaContextWithOIDC): TokenEvent {
   const { access, tokenId, failure, grant: signIn } = exchangeOf(ctx);
-  const grant = GRANT_LABELS.find((label) => label === ctx.oidc.params?.grant_type) ?? 'unknown';
+  const grant =
+    GRANT_LABELS.find((label) => label !== 'unknown' && GRANT_TYPES[label] === ctx.oidc.params?.grant_type) ??
+    'unknown';
   if (access && tokenId && failure === undefined && ctx.status === 200) return issuedEvent(grant, access, tokenId);
   // The engine has a client only if the id that was sent exists.
   const client = ctx.oidc.client?.clientId;

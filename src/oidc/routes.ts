@@ -5,6 +5,8 @@ export const ROUTES = {
   introspection: '/oauth/introspect',
   revocation: '/oauth/revoke',
   pushed_authorization_request: '/oauth/par',
+  device_authorization: '/oauth/device/code',
+  code_verification: '/device',
   userinfo: '/userinfo',
   end_session: '/logout',
   jwks: '/.well-known/jwks.json',

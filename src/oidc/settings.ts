@@ -32,7 +32,7 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     jwks: { keys: engineKeys(keys) },
     enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
     responseTypes: ['code'],
-    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
     acceptQueryParamAccessTokens: false,
     // To the engine, API scopes are scopes like any other. Which token gets which is decided in tokens/.
     scopes: [...OPENID_SCOPES, ...[...config.apis.values()].flatMap((api) => api.scopes)],
@@ -44,7 +44,8 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
       externalSigningSupport: { enabled: true, ack: 'experimental-01' },
       rpInitiatedLogout: logoutSettings(parts),
       devInteractions: { enabled: false },
-      dPoP: { enabled: false },
+      dPoP: { enabled: true },
+      deviceFlow: { enabled: true },
       introspection: { enabled: true },
       revocation: { enabled: true },
       backchannelLogout: { enabled: true },

@@ -6,6 +6,8 @@ export const GRANT_LABELS = [
   'authorization_code',
   'refresh_token',
   'password',
+  'device_code',
+  'token_exchange',
   'unknown',
 ] as const;
 

@@ -59,7 +59,7 @@ export function createAccessTokens({
     async mint(access) {
       const id = `${idPrefixOf(access.client)}${randomUUID()}`;
       const iat = epochSeconds(clock);
-      const expiresIn = access.client.lifetimes.accessToken;
+      const expiresIn = Math.min(access.client.lifetimes.accessToken, (access.notAfter ?? Infinity) - iat);
       const claims = { ...accessClaims(config, access), iat, exp: iat + expiresIn, jti: id };
       return { value: await signJwt(keys.signing, access.api?.tokenType ?? 'at+jwt', claims), id, expiresIn };
     },

@@ -1,4 +1,4 @@
-import type { Api, Client, User } from '../config/model.js';
+import type { Api, Client, Json, User } from '../config/model.js';
 
 /** What a client asks for. */
 export interface Ask {
@@ -17,4 +17,10 @@ export interface Access {
   scopes: string[];
   /** The sign-in that the token came from. */
   grantId?: string;
+  /** The services that act for the user (RFC 8693 §4.1). */
+  act?: Json;
+  /** The latest `exp` that the token may have. */
+  notAfter?: number;
+  /** The thumbprint of the DPoP key that the token is bound to. */
+  jkt?: string;
 }

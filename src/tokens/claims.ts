@@ -13,7 +13,7 @@ function custom(claims: CustomClaims): Claims {
 type Holder = Omit<Access, 'client'> & { client: Pick<Client, 'id' | 'roles' | 'claims'> };
 
 /** All of an access token but its times and its id (RFC 9068 §2.2). */
-export function accessClaims(config: Config, { client, user, api, scopes, grantId }: Holder): Claims {
+export function accessClaims(config: Config, { client, user, api, scopes, grantId, act, jkt }: Holder): Claims {
   const subject = user ?? client;
   const audiences = api?.audiences ?? [config.issuer];
   return {
@@ -28,6 +28,8 @@ export function accessClaims(config: Config, { client, user, api, scopes, grantI
     preferred_username: user?.username,
     unique_name: api?.profile === 'aspnet' ? (user?.username ?? client.id) : undefined,
     grant_id: grantId,
+    act,
+    cnf: jkt === undefined ? undefined : { jkt },
   };
 }
 

@@ -5,7 +5,7 @@ export class Refusal extends Error {
   override name = 'Refusal';
 
   constructor(
-    readonly code: 'invalid_scope' | 'invalid_target' | 'invalid_grant',
+    readonly code: 'invalid_request' | 'invalid_scope' | 'invalid_target' | 'invalid_grant',
     message: string,
   ) {
     super(message);

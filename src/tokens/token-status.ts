@@ -75,8 +75,14 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
       if (!client || revocation || !wasIssuedTo(client, claims)) return undefined;
       // The try-it client gets no token for itself, so one of its tokens without a sign-in was made to order.
       if (claims.grant_id === undefined && client.id === TRY_IT_CLIENT_ID) return madeToOrder(claims, client);
+      // Exchanged for one that was made to order.
+      if (claims.grant_id === undefined && claims.act && config.development) {
+        return { claims, client, user: describedUser(claims, config.users.get(claims.sub), 'roles') };
+      }
       if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;
       const grant = signIn?.value;
+      // An exchanged token also ends with the client that the user signed in to.
+      if (grant && grant.clientId !== client.id && !(await directory.findClient(grant.clientId))) return undefined;
       const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
       return user && { claims, client, user, grant };
     },

@@ -17,6 +17,9 @@ const SETTINGS: Record<string, [string, Kind, string]> = {
   origins: ['--origin <origin>', 'list', 'an origin that CORS allows (default: those of the redirect URIs)'],
   thirdParty: ['--third-party', 'switch', 'ask each user for consent'],
   requirePkce: ['--require-pkce', 'switch', 'refuse a sign-in without PKCE'],
+  requirePar: ['--require-par', 'switch', 'refuse an authorization request that was not pushed'],
+  requireDpop: ['--require-dpop', 'switch', 'refuse a token request without a DPoP proof'],
+  exchangeFrom: ['--exchange-from <api>', 'list', 'an API whose tokens it may exchange'],
   disabled: ['--disabled', 'switch', 'treat it as if it did not exist'],
   lifetimes: [
     '--lifetime <name=duration>',

@@ -49,6 +49,9 @@ export const clientViewSchema = z.object({
   thirdParty: z.boolean(),
   disabled: z.boolean(),
   requirePkce: z.boolean(),
+  requirePar: z.boolean(),
+  requireDpop: z.boolean(),
+  exchangeFrom: z.array(z.string()),
   lifetimes: z.object({
     accessToken: z.string(),
     idToken: z.string(),
