@@ -78,7 +78,7 @@ export function createMetrics(readings: Readings): Metrics {
       if (event.event === 'token') tokens.inc({ grant: event.grant, result: event.result });
       else if (event.event === 'sign_in') signIns.inc({ result: event.result });
       else if (event.event === 'revocation') revocations.inc({ reason: event.reason });
-      else keyChanges.inc({ change: event.change });
+      else if (event.event === 'key') keyChanges.inc({ change: event.change });
     },
     countRequest(route, status, seconds) {
       requests.inc({ route, status });
