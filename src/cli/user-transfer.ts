@@ -46,6 +46,8 @@ function summaryOf({ format, encoding, recognised, dryRun, imported, skipped }: 
 
 async function runImport(name: string, flags: ImportFlags, invocation: Invocation): Promise<void> {
   const { withManagement } = await import('./opened-store.js');
+  // Left to itself on a large machine, V8 lets garbage pile up to several times what an import holds.
+  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=50');
   const { importUsers } = await import('../directory/transfer/import.js');
   const bar = process.stderr.isTTY ? await progressBar() : undefined;
   const interruption = new AbortController();

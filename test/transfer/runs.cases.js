@@ -61,7 +61,7 @@ describe('an import', () => {
     const desk = createDesk();
     const [one, other] = await Promise.all([desk.import(many(250)), desk.import(many(250))]);
     expect(one.imported + other.imported).toBe(250);
-    expect(await desk.all()).toHaveLength(1050);
+    expect(await desk.all()).toHaveLength(250);
   });
 
   test('writes nothing that changed after the check', async () => {
