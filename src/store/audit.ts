@@ -65,9 +65,17 @@ export interface ChangeEvent {
   count?: number;
 }
 
+export interface DeviceEvent {
+  event: 'device';
+  result: 'requested' | 'approved' | 'denied' | 'wrong_code' | 'throttled';
+  client?: string;
+  user?: string;
+  grantId?: string;
+}
+
 /** `actor` says who made a change. */
 export type AuditEvent = { actor?: string } & (
-  ChangeEvent | SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent
+  ChangeEvent | DeviceEvent | SignInEvent | TokenEvent | RevocationEvent | KeyEvent | DevelopmentTokenEvent
 );
 
 /** Records one event. It never fails and never waits. */

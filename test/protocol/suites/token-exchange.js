@@ -22,7 +22,8 @@ export function tokenExchangeSuite() {
     return oidc.genericGrantRequest(clients[id].config, GRANT, parameters, options);
   };
   const claimsOf = async ({ access_token }) => (await verifyToken(issuer, access_token)).payload;
-  const isActive = async (id, { access_token }) => (await oidc.tokenIntrospection(clients[id].config, access_token)).active;
+  const isActive = async (id, { access_token }) =>
+    (await oidc.tokenIntrospection(clients[id].config, access_token)).active;
 
   beforeAll(async () => {
     const declared = declarations();
@@ -45,8 +46,16 @@ export function tokenExchangeSuite() {
     expect(result).not.toHaveProperty('refresh_token');
     const { exp } = await claimsOf(adas);
     const actor = { client_id: 'orders-service', act: { sub: 'orders-service' } };
-    expect(await claimsOf(result)).toMatchObject({ ...actor, sub: 'user-1', aud: STOCK, exp, roles: ['admin', 'clerk'] });
-    expect(issuer.logs).toContainEqual(expect.objectContaining({ grant: 'token_exchange', result: 'issued', user: 'user-1' }));
+    expect(await claimsOf(result)).toMatchObject({
+      ...actor,
+      sub: 'user-1',
+      aud: STOCK,
+      exp,
+      roles: ['admin', 'clerk'],
+    });
+    expect(issuer.logs).toContainEqual(
+      expect.objectContaining({ grant: 'token_exchange', result: 'issued', user: 'user-1' }),
+    );
     expect(clients.shop.config.serverMetadata().grant_types_supported).toContain(GRANT);
   });
 
@@ -81,7 +90,13 @@ export function tokenExchangeSuite() {
     ['an altered token', 'orders-service', () => alterToken(usual(), { sub: 'bob' }), stock, 'invalid_request'],
     ['an ID token', 'orders-service', () => adas.id_token, stock, 'invalid_request'],
     ['a refresh token', 'orders-service', () => adas.refresh_token, stock, 'invalid_request'],
-    ["a machine's token", 'orders-service', async () => (await clients.billing.machineToken()).access_token, stock, 'invalid_request'],
+    [
+      "a machine's token",
+      'orders-service',
+      async () => (await clients.billing.machineToken()).access_token,
+      stock,
+      'invalid_request',
+    ],
     ['an expired token', 'orders-service', () => (moveClock(10 * MINUTE), usual()), stock, 'invalid_request'],
     ['a scope that the client lacks', 'orders-service', usual, { scope: 'stock:write' }, 'invalid_scope'],
     ['an API that the client lacks', 'orders-service', usual, { audience: 'orders' }, 'invalid_target'],
