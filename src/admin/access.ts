@@ -44,6 +44,8 @@ export function createAccess(parts: AccessParts): (ctx: AdminContext, need: Need
 
   const guard = createGuard({
     verify,
+    ...tokenStatus.proofs(),
+    origin: [config.issuer, ...config.internalUrls].map((address) => new URL(address).origin),
     onError: (error) => log.error({ reason: error.message }, 'a token for the admin API could not be checked'),
   });
   const change = { scopes: [ADMIN_API.adminScope] };

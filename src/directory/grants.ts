@@ -11,6 +11,8 @@ export interface RefreshFamily {
   expiresAt: number;
   /** Until when the token before may be repeated. */
   graceEndsAt: number;
+  /** The thumbprint of a public client's DPoP key, and the first generation that needs it. */
+  binding?: { jkt: string; from: number };
 }
 
 /** What one sign-in gave to one client. Deleting it revokes the code and all tokens that came from it. */

@@ -1,10 +1,12 @@
 import type { Claims } from './claims.js';
 import { ANONYMOUS_USE, EARLY_MIDDLEWARE, type Demand, type Marks } from './marks.js';
+import { targetOf, type NodeRequest } from './request-target.js';
 
 /** The part of Express's request that the guard uses. */
-export interface ExpressRequest {
-  method?: string;
-  headers: { authorization?: string };
+export interface ExpressRequest extends NodeRequest {
+  headers: NodeRequest['headers'] & { authorization?: string };
+  url?: string;
+  originalUrl?: string;
   claims?: Claims;
 }
 
@@ -40,6 +42,7 @@ function passes(marks: Marks, req: ExpressRequest, res: ExpressResponse, demands
     {
       request: req,
       authorization: req.headers.authorization,
+      target: () => targetOf(req, req.originalUrl ?? req.url),
       admit: ({ claims }) => void (req.claims = claims),
       refuse({ status, headers, body }) {
         res.statusCode = status;

@@ -4,6 +4,7 @@ import { koaMark, protectKoa, type KoaApp, type KoaMiddleware } from './koa.js';
 import { anonymous, createMarks, type RoutePolicy } from './marks.js';
 import type { GuardOptions } from './options.js';
 import type { Policy } from './policy.js';
+import { fetchTargetOf, type Target } from './request-target.js';
 
 export type CheckResult = Admission | { ok: false; status: 401 | 403 | 503; response: Response; reason: string };
 
@@ -32,7 +33,9 @@ export function createGuard(options: GuardOptions): Guard {
     koa: (policy) => koaMark(marks, marks.demandOf(policy)),
     express: (policy) => expressMark(marks, marks.demandOf(policy)),
     async check(request, policy) {
-      const decision = await judge.decide(request.headers.get('authorization'), judge.resolve(policy), request);
+      const authorization = request.headers.get('authorization');
+      const target = (): Target => fetchTargetOf(request);
+      const decision = await judge.decide({ request, authorization, target }, judge.resolve(policy));
       if (decision.ok) return decision;
       const { status, headers, body, reason } = decision;
       return { ok: false, status, reason, response: new Response(body, { status, headers }) };

@@ -5,3 +5,4 @@ export type { KoaMiddleware } from './koa.js';
 export { anonymous, type RoutePolicy } from './marks.js';
 export type { GuardOptions, SchemeOptions } from './options.js';
 export type { Policy } from './policy.js';
+export type { IsFirstUse } from './used-proofs.js';

@@ -1,10 +1,12 @@
 import { decodeJwt } from 'jose';
 import type { Claims } from './claims.js';
-import { readCredentials } from './credentials.js';
+import { readCredentials, type Credentials } from './credentials.js';
+import { createHolderCheck, type Call } from './holder.js';
 import type { Surroundings } from './key-cache.js';
 import { schemeOptionsOf, type GuardOptions } from './options.js';
 import { checkPolicyShape, unmetConditions, type Policy } from './policy.js';
-import { forbidden, invalidToken, unavailable, type Refusal } from './refusal.js';
+import { needsPossession } from './possession.js';
+import { asDpop, forbidden, invalidToken, missingToken, unavailable, type Refusal } from './refusal.js';
 import { createScheme, FOREIGN, type Scheme } from './scheme.js';
 
 export interface Admission {
@@ -20,7 +22,7 @@ export type Decision = Admission | Refusal;
 export interface Judge {
   /** Throws for an unknown name or a malformed policy. */
   resolve(policy: string | Policy | undefined): Policy;
-  decide(authorization: string | null | undefined, policy: Policy, request: unknown): Promise<Decision>;
+  decide(call: Call, policy: Policy): Promise<Decision>;
   fallback: Policy;
   /** The options name a fallback policy, so an app that does not apply it is a mistake. */
   demandsFallback: boolean;
@@ -55,6 +57,7 @@ export function createJudge(options: GuardOptions): Judge {
   const settings = schemeOptionsOf(options);
   const surroundings = surroundingsOf(options);
   const schemes = [...settings].map(([name, scheme]) => createScheme(name, scheme, surroundings));
+  const checkHolder = createHolderCheck(options, surroundings.clock);
 
   function checkSchemeNames(policy: Policy): void {
     const stranger = [policy.scheme ?? []].flat().find((name) => !settings.has(name));
@@ -89,12 +92,15 @@ export function createJudge(options: GuardOptions): Judge {
     return unavailable();
   }
 
-  async function decideAs(scheme: Scheme, token: string, policy: Policy, request: unknown): Promise<Decision> {
-    const verdict = await scheme.verify(token).catch(cannotTell);
+  async function decideAs(scheme: Scheme, credentials: Credentials, policy: Policy, call: Call): Promise<Decision> {
+    const verdict = await scheme.verify(credentials.token).catch(cannotTell);
     if (!verdict.ok) return verdict;
     const { claims } = verdict;
-    // RFC 9449 §7.2, RFC 8705 §3
-    if (claims.cnf !== undefined) return invalidToken('The token is bound to a key, so it is not a bearer token.');
+    if (needsPossession(credentials, claims)) {
+      const refusal = await checkHolder(credentials, claims, call).catch(cannotTell);
+      if (refusal) return refusal;
+    }
+    const { request } = call;
     const unmet = await unmetConditions(policy, claims, { roleClaim: scheme.roleClaim, scheme: scheme.name, request });
     return unmet.length === 0 ? { ok: true, claims, scheme: scheme.name } : forbidden(policy, unmet);
   }
@@ -104,17 +110,19 @@ export function createJudge(options: GuardOptions): Judge {
     resolve: (policy) => resolve(policy, defaultPolicy, 'of this route'),
     fallback: resolve(options.fallbackPolicy, defaultPolicy, 'fallbackPolicy'),
     demandsFallback: options.fallbackPolicy !== undefined,
-    async decide(authorization, policy, request) {
-      const credentials = readCredentials(authorization);
+    async decide(call, policy) {
+      const credentials = readCredentials(call.authorization);
+      if (options.requireDpop && !/^dpop( |$)/i.test(call.authorization ?? '')) return missingToken('DPoP');
       if (!credentials.ok) return credentials;
       let refusal: Refusal | undefined;
       for (const scheme of candidatesFor(credentials.token)) {
-        const decision = await decideAs(scheme, credentials.token, policy, request);
+        const decision = await decideAs(scheme, credentials, policy, call);
         if (decision.ok) return decision;
         // "Cannot tell" says more than "not allowed", and that more than "not mine".
         if (!refusal || decision.status > refusal.status) refusal = decision;
       }
-      return refusal ?? invalidToken(FOREIGN);
+      refusal ??= invalidToken(FOREIGN);
+      return credentials.dpop ? asDpop(refusal) : refusal;
     },
   };
 }

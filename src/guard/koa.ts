@@ -1,7 +1,10 @@
 import { ANONYMOUS_USE, EARLY_MIDDLEWARE, type Demand, type Marks } from './marks.js';
+import { targetOf, type NodeRequest } from './request-target.js';
 
 /** The part of Koa's context that the guard uses. */
 export interface KoaContext {
+  req: NodeRequest;
+  originalUrl: string;
   state: object;
   status: number;
   body: unknown;
@@ -29,6 +32,7 @@ function passes(marks: Marks, ctx: KoaContext, demands: readonly Demand[]): Prom
     {
       request: ctx,
       authorization: ctx.get('authorization'),
+      target: () => targetOf(ctx.req, ctx.originalUrl),
       admit: ({ claims }) => void Object.assign(ctx.state, { claims }),
       refuse({ status, headers, body }) {
         ctx.status = status;

@@ -1,3 +1,4 @@
+import type { Call } from './holder.js';
 import type { Admission, Judge } from './judge.js';
 import type { Policy } from './policy.js';
 import type { Refusal } from './refusal.js';
@@ -13,9 +14,7 @@ export type RoutePolicy<R = unknown> = string | Policy<R> | typeof anonymous;
 export type Demand = Policy | typeof anonymous;
 
 /** How a framework's request is read and answered. */
-export interface Exchange {
-  request: object;
-  authorization: string | undefined;
+export interface Exchange extends Call {
   admit(admission: Admission): void;
   refuse(refusal: Refusal): void;
 }
@@ -71,7 +70,7 @@ export function createMarks(judge: Judge): Marks {
       }
       for (const demand of demands) {
         if (demand === anonymous || passed?.has(demand)) continue;
-        const decision = await judge.decide(exchange.authorization, demand, exchange.request);
+        const decision = await judge.decide(exchange, demand);
         if (!decision.ok) {
           exchange.refuse(decision);
           return false;

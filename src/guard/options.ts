@@ -1,5 +1,6 @@
 import { isRecord, type Claims } from './claims.js';
 import type { Policy } from './policy.js';
+import type { IsFirstUse } from './used-proofs.js';
 
 /** What a scheme may set for itself, or take from the guard. */
 interface SharedOptions {
@@ -35,6 +36,12 @@ export interface GuardOptions extends SchemeOptions {
   defaultPolicy?: string | Policy;
   /** For routes without a mark, once the app is protected. Default: the default policy. */
   fallbackPolicy?: string | Policy;
+  /** Refuses bearer tokens. */
+  requireDpop?: boolean;
+  /** Where callers reach this API, with any path that a proxy strips. Default: the connection and its Host header. */
+  origin?: string | readonly string[];
+  /** A record of used DPoP proofs that all instances share. Default: this guard's memory. */
+  isFirstUse?: IsFirstUse;
   /** Told why the authority could not be used, also while cached keys hide that. */
   onError?: (error: Error) => void;
   /** Milliseconds since the epoch. Default: `Date.now`. */
@@ -45,6 +52,9 @@ type Rule = [expected: string, fits: (value: unknown) => boolean];
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const TEXT: Rule = ['text', isText];
+const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const isBase = (value: unknown): boolean =>
+  typeof value === 'string' && /^https?:\/\/[^?#@\s]+$/.test(value) && URL.canParse(value);
 const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 const POLICY: Rule = ['a policy or its name', (value) => isText(value) || isRecord(value)];
 const seconds = (least: number, most: number): Rule => [
@@ -55,7 +65,7 @@ const seconds = (least: number, most: number): Rule => [
 const SHARED: Record<string, Rule> = {
   clockTolerance: seconds(0, 86_400),
   roleClaim: TEXT,
-  allowHttp: ['true or false', (value) => typeof value === 'boolean'],
+  allowHttp: FLAG,
   keyRefresh: seconds(1, 43_200),
   timeout: seconds(0.01, 60),
 };
@@ -77,6 +87,12 @@ const GUARD: Record<string, Rule> = {
   policies: ['a map from names to policies', isRecord],
   defaultPolicy: POLICY,
   fallbackPolicy: POLICY,
+  requireDpop: FLAG,
+  origin: [
+    'a URL such as https://api.example.com, or a list of them',
+    (value) => [value].flat().length > 0 && [value].flat().every(isBase),
+  ],
+  isFirstUse: FUNCTION,
   onError: FUNCTION,
   clock: FUNCTION,
 };

@@ -1,5 +1,8 @@
 import { RETRY_SECONDS } from './key-cache.js';
 import type { Policy, Unmet } from './policy.js';
+import { ALGORITHMS } from './token-kind.js';
+
+const ALGS = `algs="${ALGORITHMS.join(' ')}"`;
 
 /** An answer of RFC 6750 §3, in no framework's terms. */
 export interface Refusal {
@@ -27,14 +30,33 @@ function challenge(status: 401 | 403, error: string, description: string, more =
 }
 
 /** RFC 6750 §3.1: the challenge to a request without credentials has no error code. */
-export function missingToken(): Refusal {
-  const description = 'Send an access token in the Authorization header, after the word Bearer.';
-  return refusal(401, 'unauthorized', description, { 'WWW-Authenticate': 'Bearer' });
+export function missingToken(scheme: 'Bearer' | 'DPoP' = 'Bearer'): Refusal {
+  const description = `Send an access token in the Authorization header, after the word ${scheme}.`;
+  return refusal(401, 'unauthorized', description, { 'WWW-Authenticate': scheme === 'DPoP' ? `DPoP ${ALGS}` : scheme });
 }
 
 /** `description` goes into a header, so it is fixed text and never a part of the token. */
 export function invalidToken(description: string): Refusal {
   return challenge(401, 'invalid_token', description);
+}
+
+/** RFC 9449 §7.1: the same refusal, to a caller who used the DPoP scheme or has to. */
+export function asDpop(refused: Refusal): Refusal {
+  const header = refused.headers['WWW-Authenticate'];
+  if (!header?.startsWith('Bearer ')) return refused;
+  return {
+    ...refused,
+    headers: { ...refused.headers, 'WWW-Authenticate': `${header.replace('Bearer', 'DPoP')}, ${ALGS}` },
+  };
+}
+
+export function invalidProof(description: string): Refusal {
+  return asDpop(challenge(401, 'invalid_dpop_proof', description));
+}
+
+/** RFC 9449 §7.2: the error goes with the scheme that was used, and the other is offered. */
+export function boundToken(): Refusal {
+  return challenge(401, 'invalid_token', 'The token is bound to a key, so it is not a bearer token.', `, DPoP ${ALGS}`);
 }
 
 export function forbidden(policy: Policy, unmet: readonly Unmet[]): Refusal {

@@ -54,7 +54,7 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
       if (currentContext().oidc.route !== 'token') return undefined;
       const presented = await refreshTokens.find(token);
       if (!presented) return undefined;
-      const { grant, family, standing } = presented;
+      const { grant, family, standing, jkt } = presented;
       Object.assign(exchangeOf(currentContext()), { refreshToken: presented, grant });
       return {
         jti: token,
@@ -65,6 +65,8 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
         sid: grant.sid,
         authTime: grant.authTime,
         exp: Math.ceil(family.expiresAt / 1000),
+        // The engine compares keys before it looks at `consumed`, so a caller without the key revokes nothing.
+        jkt,
         consumed: standing === 'replayed',
       };
     },
@@ -84,7 +86,7 @@ export function accessTokenAdapter({ tokenStatus }: EngineParts): Operations {
       // With no `aud`, since userinfo refuses a token that has one.
       const { jti, iat, exp, sub: accountId, client_id: clientId } = claims;
       const grantId = claims.grant_id ?? (user && `${STAND_IN}${jti}`);
-      return { jti, iat, exp, accountId, clientId, grantId, scope: scopesOf(claims).join(' ') };
+      return { jti, iat, exp, accountId, clientId, grantId, jkt: claims.cnf?.jkt, scope: scopesOf(claims).join(' ') };
     },
     revokeByGrantId: goesWithTheGrant,
   };

@@ -1,6 +1,9 @@
+import { decodeJwt } from 'jose';
 import type { Middleware } from 'koa';
+import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
 import { internalAuthority, urlBelow } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
+import { ROUTES } from './routes.js';
 
 const BACK_CHANNEL = [
   'jwks_uri',
@@ -33,4 +36,45 @@ export function advertiseInternalUrls({ issuer, internalUrls }: Config): Middlew
       .map(([name, url]) => [name, `${base}${String(url).slice(publicBase.length)}`]);
     Object.assign(body, Object.fromEntries(moved));
   };
+}
+
+const TAKE_PROOFS = ['token', 'userinfo', 'pushed_authorization_request'] as const;
+
+function claimedUrl(proof: string): string | undefined {
+  try {
+    const { origin, pathname } = new URL(String(decodeJwt(proof).htu));
+    return `${origin}${pathname}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The engine compares a DPoP proof's `htu` with the one URL that it has for the endpoint. Where a proof names the same
+ * endpoint at an internal URL, that is the URL it gets. As with Host, the claim only picks among configured addresses.
+ */
+export function acceptInternalProofs(provider: Provider, { issuer, internalUrls }: Config): void {
+  if (internalUrls.length === 0) return;
+  const bases = internalUrls.map((address) => internalAuthority(issuer, address));
+  const { prototype } = provider.OIDCContext;
+  type Context = KoaContextWithOIDC['oidc'] & { ctx: KoaContextWithOIDC };
+  const publicUrl: (this: Context, name: string, options?: Record<string, unknown>) => string = Reflect.get(
+    prototype,
+    'urlFor',
+  );
+  const audiences: (this: Context) => Set<string> = Reflect.get(prototype, 'clientJwtAuthExpectedAudience');
+
+  Object.assign(prototype, {
+    urlFor(this: Context, name: string, options?: Record<string, unknown>): string {
+      const route = TAKE_PROOFS.find((one) => one === name && one === this.route);
+      const proof = route && this.ctx.get('DPoP');
+      const claimed = proof && claimedUrl(proof);
+      const isOurs = claimed && bases.some((base) => new URL(`${base}${ROUTES[route]}`).href === claimed);
+      return isOurs ? claimed : publicUrl.call(this, name, options);
+    },
+    // These come from `urlFor` too, and a client assertion may still name the public endpoint.
+    clientJwtAuthExpectedAudience(this: Context): Set<string> {
+      return new Set([...audiences.call(this), publicUrl.call(this, this.route)]);
+    },
+  });
 }

@@ -1,4 +1,4 @@
-import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
+import type { KoaContextWithOIDC, Provider, TokenEndpointGrantContext } from 'oidc-provider';
 import type { Client, User } from '../config/model.js';
 import { createStoreGrowth } from '../directory/store-growth.js';
 import { LimitError } from '../directory/limit-error.js';
@@ -8,7 +8,7 @@ import { grantFor, narrowToUser, planSignIn } from '../tokens/sign-in-plan.js';
 import { userAccess } from '../tokens/user-access.js';
 import { askOf, decided } from './ask.js';
 import type { ClientPairs } from './clients.js';
-import { errors } from './engine-internals.js';
+import { errors, provenKey } from './engine-internals.js';
 import { exchangeOf } from './exchange.js';
 import type { EngineParts } from './parts.js';
 
@@ -31,15 +31,16 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
   const { config, keys, limits, store, directory, grants, accessTokens, refreshTokens, clock } = parts;
   const growth = createStoreGrowth(config, keys, limits);
 
-  async function handle(ctx: KoaContextWithOIDC): Promise<void> {
+  async function handle(ctx: TokenEndpointGrantContext): Promise<void> {
     const client = clients.ours(ctx.oidc.client);
     const ask = askOf(ctx);
     const plan = decided(() => planSignIn(config, client, ask));
+    const jkt = await provenKey(ctx);
     const user = await signIn(parts, ctx, client);
     const now = epochSeconds(clock);
     const signedIn = { stamp: directory.stampOf(user), createdAt: now, authTime: now };
     const grant = grantFor(narrowToUser(config, plan, user), { client, user }, signedIn);
-    const access = decided(() => userAccess(config, { client, user, grant }, { ...ask, scopes: [] }));
+    const access = { ...decided(() => userAccess(config, { client, user, grant }, { ...ask, scopes: [] })), jkt };
 
     await growth.admitCode(user.id);
     const token = await accessTokens.mint(access);
@@ -48,10 +49,12 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
     Object.assign(exchangeOf(ctx), { grant, access, tokenId: token.id });
     ctx.body = {
       access_token: token.value,
-      token_type: 'Bearer',
+      token_type: jkt ? 'DPoP' : 'Bearer',
       expires_in: token.expiresIn,
       scope: access.scopes.join(' '),
-      refresh_token: grant.scopes.includes('offline_access') ? await refreshTokens.start(grant.id, client) : undefined,
+      refresh_token: grant.scopes.includes('offline_access')
+        ? await refreshTokens.start(grant.id, client, jkt)
+        : undefined,
       id_token: grant.scopes.includes('openid')
         ? await new provider.IdToken(identity, { ctx }).issue({ use: 'idtoken' })
         : undefined,

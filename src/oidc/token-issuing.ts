@@ -1,3 +1,4 @@
+import { calculateJwkThumbprint, decodeProtectedHeader } from 'jose';
 import type { AccessToken, ClientCredentials, KoaContextWithOIDC, Provider } from 'oidc-provider';
 import type { Access } from '../tokens/access.js';
 import { machineAccess } from '../tokens/machine-access.js';
@@ -6,6 +7,7 @@ import { askOf, decided } from './ask.js';
 import type { ClientPairs } from './clients.js';
 import { describeToken, errors, supplyTokens } from './engine-internals.js';
 import { currentContext, exchangeOf, present } from './exchange.js';
+import { acceptInternalProofs } from './internal-urls.js';
 import type { EngineParts } from './parts.js';
 import { revokeReplayed } from './revocation.js';
 
@@ -14,6 +16,12 @@ export interface TokenIssuing {
   /** Refuses before the code or refresh token is used up, so that the client can correct its request. */
   decideForUser(ctx: KoaContextWithOIDC): void;
   supplyTo(provider: Provider): void;
+}
+
+/** Only for after the engine has verified the proof. A refresh saves its successor before its access token is seen. */
+async function verifiedKeyOf(ctx: KoaContextWithOIDC): Promise<string | undefined> {
+  const proof = ctx.get('DPoP');
+  return proof ? calculateJwkThumbprint(present(decodeProtectedHeader(proof).jwk, 'proof key')) : undefined;
 }
 
 export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIssuing {
@@ -29,7 +37,8 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
     exchange.access = decided(() => userAccess(config, { client, user, grant }, ask));
   }
 
-  async function mint(token: AccessToken | ClientCredentials, access: Access): Promise<string> {
+  async function mint(token: AccessToken | ClientCredentials, decision: Access): Promise<string> {
+    const access = { ...decision, jkt: token.jkt };
     const { value, id, expiresIn } = await accessTokens.mint(access);
     Object.assign(exchangeOf(currentContext()), { access, tokenId: id });
     describeToken(token, access.scopes.join(' '), expiresIn);
@@ -40,9 +49,10 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
     const { refreshToken: presented, grant, visit } = exchangeOf(ctx);
     const grantId = present(grant, 'grant').id;
     const client = clients.ours(ctx.oidc.client);
-    if (!presented) return refreshTokens.start(grantId, client);
+    const jkt = await verifiedKeyOf(ctx);
+    if (!presented) return refreshTokens.start(grantId, client, jkt);
 
-    const successor = await refreshTokens.rotate(presented, client);
+    const successor = await refreshTokens.rotate(presented, client, jkt);
     if (!successor) {
       await revokeReplayed(parts, visit.audit, grantId, 'refresh_replayed');
       throw new errors.InvalidGrant('refresh token already used');
@@ -59,6 +69,7 @@ export function tokenIssuing(parts: EngineParts, clients: ClientPairs): TokenIss
   return {
     decideForUser,
     supplyTo(provider) {
+      acceptInternalProofs(provider, config);
       supplyTokens(provider, {
         beforeRedeeming: () => {
           decideForUser(currentContext());

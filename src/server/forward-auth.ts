@@ -1,14 +1,18 @@
+import type { IncomingMessage } from 'node:http';
 import type { Middleware, ParameterizedContext } from 'koa';
 import type { Api, Config, Policy } from '../config/model.js';
-import { readCredentials } from '../guard/credentials.js';
+import { readCredentials, type Credentials } from '../guard/credentials.js';
 import { unmetConditions } from '../guard/policy.js';
-import { forbidden, invalidToken, type Refusal } from '../guard/refusal.js';
+import { checkPossession, needsPossession } from '../guard/possession.js';
+import { asDpop, forbidden, invalidProof, invalidToken, type Refusal } from '../guard/refusal.js';
+import { proofRequestOf } from '../guard/request-target.js';
 import type { Visit } from '../oidc/contract.js';
-import { scopesOf } from '../tokens/access-tokens.js';
+import { scopesOf, type AccessTokenClaims } from '../tokens/access-tokens.js';
 import { findApi } from '../tokens/api-choice.js';
 import type { ActiveToken, TokenStatus } from '../tokens/token-status.js';
 
 const PREFIX = '/check/';
+const UNDESCRIBED = 'To check a proof, the proxy must set X-Forwarded-Method, -Proto, -Host and -Uri, once each.';
 
 /** Percent-encodes all that could end a header, split a list or change in transit. `decodeURIComponent` undoes it. */
 function headerValue(values: readonly string[]): string {
@@ -44,21 +48,44 @@ function decoded(segment: string): string {
 
 /** `/check/{api}?policy=NAME`, for any method. It reads no body: a proxy may send the length of one that it withholds. */
 export function forwardAuth(config: Config, tokenStatus: TokenStatus): Middleware<Visit> {
-  async function decide(authorization: string, api: Api, policy: Policy): Promise<ActiveToken | Refusal> {
-    const credentials = readCredentials(authorization);
-    if (!credentials.ok) return credentials;
+  /** The answer is only about the request that these headers describe, so one who calls directly gains nothing by them. */
+  async function checkHolder(
+    { headersDistinct: headers }: IncomingMessage,
+    credentials: Credentials,
+    claims: AccessTokenClaims,
+  ): Promise<Refusal | undefined> {
+    // Of two values, one would be the caller's.
+    const only = (name: string): string | undefined => (headers[name]?.length === 1 ? headers[name][0] : undefined);
+    const [method, proto, host, path = ''] = ['method', 'proto', 'host', 'uri'].map((part) =>
+      only(`x-forwarded-${part}`),
+    );
+    if (credentials.dpop && !(method && proto && host && path)) return invalidProof(UNDESCRIBED);
+    const request = proofRequestOf({ proof: headers.dpop?.join(), method, origin: `${proto}://${host}`, path });
+    // nginx asks again after each internal redirect.
+    return checkPossession(credentials, claims, request, tokenStatus.proofs(only('x-auth-request-id')));
+  }
+
+  async function decide(
+    req: IncomingMessage,
+    credentials: Credentials,
+    api: Api,
+    policy: Policy,
+  ): Promise<ActiveToken | Refusal> {
     const active = await tokenStatus.active(credentials.token);
     if (!active) return invalidToken('The token is not from this issuer, has expired or was revoked.');
     if (![active.claims.aud ?? []].flat().some((audience) => api.audiences.includes(audience))) {
       return invalidToken('The token is not for the audience of this API.');
     }
+    const refusal = needsPossession(credentials, active.claims) && (await checkHolder(req, credentials, active.claims));
+    if (refusal) return refusal;
     const unmet = await unmetConditions(policy, active.claims, { roleClaim: api.roleClaim });
     return unmet.length === 0 ? active : forbidden(policy, unmet);
   }
 
   async function check(ctx: ParameterizedContext<Visit>, api: Api, policy: Policy): Promise<void> {
     // Node would keep the first of two headers, and the API might read the other.
-    const decision = await decide(ctx.req.headersDistinct.authorization?.join(', ') ?? '', api, policy);
+    const credentials = readCredentials(ctx.req.headersDistinct.authorization?.join(', '));
+    const decision = credentials.ok ? await decide(ctx.req, credentials, api, policy) : credentials;
     if ('claims' in decision) {
       ctx.set(identityHeaders(decision, api));
       ctx.body = '';
@@ -66,7 +93,7 @@ export function forwardAuth(config: Config, tokenStatus: TokenStatus): Middlewar
     }
     ctx.status = decision.status;
     ctx.state.refusal = { error: decision.status === 403 ? 'forbidden' : 'unauthorized', detail: decision.reason };
-    ctx.set(decision.headers);
+    ctx.set((credentials.ok && credentials.dpop ? asDpop(decision) : decision).headers);
     ctx.body = decision.body;
   }
 

@@ -15,6 +15,7 @@ export interface AccessTokenClaims extends JWTPayload {
   exp: number;
   scope: string | string[];
   grant_id?: string;
+  cnf?: { jkt: string };
 }
 
 export interface MintedToken {
@@ -24,6 +25,8 @@ export interface MintedToken {
 }
 
 export interface AccessTokens {
+  /** The clock that tokens, and the proofs that come with them, are judged by. */
+  clock: Clock;
   mint(access: Access): Promise<MintedToken>;
   /** The claims of an unexpired access token of this issuer, for any audience. It does not look at the store. */
   read(token: string): Promise<AccessTokenClaims | undefined>;
@@ -56,6 +59,8 @@ export function createAccessTokens({
   }
 
   return {
+    clock,
+
     async mint(access) {
       const id = `${idPrefixOf(access.client)}${randomUUID()}`;
       const iat = epochSeconds(clock);

@@ -39,5 +39,7 @@ export async function introspect(parts: Parts, caller: Client, token: string): P
   const found = await tokenStatus.active(token);
   if (!found || !mayRead(config, caller, found.claims)) return INACTIVE;
   const { claims, user } = found;
-  return { ...claims, active: true, token_type: 'Bearer', scope: scopesOf(claims).join(' '), username: user?.username };
+  // RFC 9449 §6.2
+  const type = claims.cnf ? 'DPoP' : 'Bearer';
+  return { ...claims, active: true, token_type: type, scope: scopesOf(claims).join(' '), username: user?.username };
 }

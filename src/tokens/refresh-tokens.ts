@@ -1,6 +1,7 @@
 // A refresh token is `grant id . generation . MAC`. The store holds one record for a whole family and no token, a
 // rotation is one compare-and-swap, every repeat derives the same successor, and a token of any age is known as a replay.
 import { createHmac, randomBytes } from 'node:crypto';
+import { isConfidential } from '../config/clients.js';
 import type { Client } from '../config/model.js';
 import { sameSecret } from '../directory/digest.js';
 import type { Grant, Grants, RefreshFamily } from '../directory/grants.js';
@@ -20,6 +21,8 @@ export interface PresentedToken {
   family: RefreshFamily;
   generation: number;
   standing: Standing;
+  /** The thumbprint of the key that must come with it. */
+  jkt?: string;
 }
 
 export interface Successor {
@@ -33,11 +36,16 @@ export interface Successor {
 
 export interface RefreshTokens {
   /** The first token of a sign-in. If the grant has been revoked meanwhile, the token is dead from the start. */
-  start(grantId: string, client: Client): Promise<string>;
+  start(grantId: string, client: Client, jkt?: string): Promise<string>;
   /** Undefined if the token is not ours, or its family has expired or been revoked. */
   find(token: string): Promise<PresentedToken | undefined>;
   /** Undefined if the token turns out to be replayed or revoked. */
-  rotate(presented: PresentedToken, client: Client): Promise<Successor | undefined>;
+  rotate(presented: PresentedToken, client: Client, jkt?: string): Promise<Successor | undefined>;
+}
+
+/** RFC 9449 §5: a confidential client's tokens are tied to its credentials instead, so that it can change keys. */
+function bindingFor({ type }: Client, jkt: string | undefined, from: number): RefreshFamily['binding'] {
+  return jkt === undefined || isConfidential(type) ? undefined : { jkt, from };
 }
 
 export function createRefreshTokens({
@@ -71,9 +79,17 @@ export function createRefreshTokens({
   }
 
   return {
-    async start(grantId, { lifetimes }) {
+    async start(grantId, client, jkt) {
+      const { lifetimes } = client;
+      const binding = bindingFor(client, jkt, 0);
       const salt = randomBytes(16).toString('base64url');
-      const refresh = { salt, generation: 0, graceEndsAt: 0, expiresAt: clock() + lifetimes.refreshToken * 1000 };
+      const refresh = {
+        salt,
+        binding,
+        generation: 0,
+        graceEndsAt: 0,
+        expiresAt: clock() + lifetimes.refreshToken * 1000,
+      };
       // The grant outlives the last access token that the family can fetch.
       const expiresAt = refresh.expiresAt + lifetimes.accessToken * 1000;
       await grants.update(grantId, (grant) => ({ value: { ...grant, refresh }, expiresAt }));
@@ -87,17 +103,22 @@ export function createRefreshTokens({
       if (!grant || !family || family.expiresAt <= clock()) return undefined;
       const generation = Number(digits);
       if (!sameSecret(tokenOf(grant.id, family.salt, generation), token)) return undefined;
-      return { grant, family, generation, standing: standingOf(family, generation) };
+      // A token from before the binding needs no key, so its replay still ends a family that a thief has bound.
+      const jkt = family.binding && generation >= family.binding.from ? family.binding.jkt : undefined;
+      return { grant, family, generation, jkt, standing: standingOf(family, generation) };
     },
 
-    async rotate({ grant: { id }, family: { salt }, generation }, { lifetimes: { refreshGrace } }) {
+    async rotate({ grant: { id }, family: { salt }, generation }, client, jkt) {
+      const { refreshGrace } = client.lifetimes;
       const next = generation + 1;
       let standing: Standing | undefined;
       const stored = await grants.update(id, ({ refresh, ...grant }) => {
         standing = refresh && standingOf(refresh, generation);
+        if (refresh?.binding && refresh.binding.jkt !== jkt) standing = 'replayed';
         if (!refresh || standing !== 'current') return undefined;
         const graceEndsAt = refreshGrace === 0 ? 0 : clock() + Math.max(refreshGrace, LOST_ANSWER_GRACE) * 1000;
-        return { value: { ...grant, refresh: { ...refresh, generation: next, graceEndsAt } } };
+        const binding = refresh.binding ?? bindingFor(client, jkt, next);
+        return { value: { ...grant, refresh: { ...refresh, binding, generation: next, graceEndsAt } } };
       });
       if (!stored || (standing !== 'current' && standing !== 'repeated')) return undefined;
       return {

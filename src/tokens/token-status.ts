@@ -2,11 +2,13 @@ import type { Client, Config, User } from '../config/model.js';
 import { TRY_IT_CLIENT_ID } from '../config/reserved.js';
 import type { Directory } from '../directory/directory.js';
 import type { Grant, Grants } from '../directory/grants.js';
+import type { ProofLedger } from '../guard/possession.js';
 import { collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 import { wasIssuedTo, type AccessTokenClaims, type AccessTokens } from './access-tokens.js';
 import { findApi } from './api-choice.js';
 import { developmentTokensIn } from './development-tokens.js';
+import { proofLedger } from './proof-ledger.js';
 
 export interface ActiveToken {
   claims: AccessTokenClaims;
@@ -20,6 +22,8 @@ export interface ActiveToken {
 export interface TokenStatus {
   /** Undefined unless the token is ours and unexpired, and it, its sign-in, its user and its client all still count. */
   active(token: string): Promise<ActiveToken | undefined>;
+  /** The DPoP proofs that have been used. `requestId` lets a proxy ask again about one request. */
+  proofs(requestId?: string): ProofLedger;
   /** False if it was revoked already. */
   revoke(claims: Pick<AccessTokenClaims, 'jti' | 'exp'>): Promise<boolean>;
 }
@@ -86,6 +90,8 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
       const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
       return user && { claims, client, user, grant };
     },
+
+    proofs: (requestId) => proofLedger(store, accessTokens.clock, requestId),
 
     revoke: ({ jti, exp }) => revoked.create(jti, true, { expiresAt: (exp + REVOCATION_SLACK_SECONDS) * 1000 }),
   };

@@ -58,6 +58,12 @@ describe('input', () => {
 });
 
 describe('a token of another issuer', () => {
+  test('that is bound to a key is said to need a proof', async () => {
+    const result = await explain(`Authorization: DPoP ${await other.sign({ cnf: { jkt: 'x' } })}`, api);
+    expect(result.failures).toEqual(['bound_token']);
+    expect(result.step('type').message).toMatch(/needs a DPoP proof/);
+  });
+
   test('has every failing step named at once, each with a fix', async () => {
     const claims = { iss: `${other.url}/`, aud: 'shop', exp: now() - 7200, nbf: now() + 7200, at_hash: 'x' };
     const token = await other.sign(claims, { typ: 'JWT' }, { forged: true });

@@ -25,6 +25,13 @@ function checkBlock(location: string, url: string): string[] {
     ...(url.startsWith('https:') ? tls : []),
     'proxy_pass_request_body off;',
     'proxy_set_header Content-Length "";',
+    '# For DPoP: the URL that the caller used. Behind a load balancer or port mapping, write its scheme and host here.',
+    'proxy_set_header X-Forwarded-Proto $scheme;',
+    // Not $http_host: with an absolute URL in the request line, it need not be the name that chose the server block.
+    'proxy_set_header X-Forwarded-Host $host:$server_port;',
+    'proxy_set_header X-Forwarded-Uri $request_uri;',
+    'proxy_set_header X-Forwarded-Method $request_method;',
+    'proxy_set_header X-Auth-Request-Id $request_id;',
   ];
   return [`location = ${location} {`, ...directives.map((line) => `    ${line}`), '}', ''];
 }

@@ -21,6 +21,7 @@ const NEEDED = `a bearer token for ${ADMIN_API.name} with the scope ${ADMIN_API.
 const MISSING: Denial = { status: 401, description: `send ${NEEDED}` };
 const MALFORMED: Denial = { status: 400, error: 'invalid_request', description: 'send exactly one bearer token' };
 const INVALID: Denial = { status: 401, error: 'invalid_token', description: `this is not ${NEEDED}, or no longer` };
+const BOUND: Denial = { ...INVALID, description: 'this token is bound to a key, so it is not a bearer token' };
 const TOO_WEAK: Denial = { status: 403, error: 'insufficient_scope', description: `this needs ${NEEDED}` };
 
 /** It does not ask the store for the token's sign-in: metrics matter most while the store is down. */
@@ -34,6 +35,7 @@ export function requireMetricsToken({ config, directory, accessTokens }: TokenCh
     if (!token || more.length > 0) return MALFORMED;
     const claims = await accessTokens.read(token);
     if (!claims || ![claims.aud ?? []].flat().some((audience) => audiences.includes(audience))) return INVALID;
+    if (claims.cnf !== undefined) return BOUND;
     const client = await directory.findClient(claims.client_id);
     if (
       !client ||

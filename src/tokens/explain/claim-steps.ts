@@ -1,4 +1,4 @@
-import { rolesOf, scopesOf, valuesOf } from '../../guard/claims.js';
+import { isRecord, rolesOf, scopesOf, valuesOf } from '../../guard/claims.js';
 import { unmetConditions, type Policy, type Unmet } from '../../guard/policy.js';
 import { whyNotAccessToken } from '../../guard/token-kind.js';
 import type { Jwt } from './decode.js';
@@ -17,8 +17,12 @@ function checkKind({ header, claims }: Jwt): Finding {
 export function checkType(jwt: Jwt): Finding[] {
   const kind = checkKind(jwt);
   if (jwt.claims.cnf === undefined) return [kind];
-  const fix = 'Ask for the token without DPoP or a client certificate.';
-  const bound = failed('type', 'bound_token', 'It is bound to a key (cnf), so it is not a bearer token.', fix);
+  const isDpop = isRecord(jwt.claims.cnf) && 'jkt' in jwt.claims.cnf;
+  const fix = isDpop
+    ? 'Send it as `Authorization: DPoP …`, with a new proof by that key in the DPoP header of each request.'
+    : 'Send it with the client certificate or key that it is bound to, or ask for a token without one.';
+  const message = `It is bound to a key (cnf), so it is not a bearer token${isDpop ? ': it needs a DPoP proof' : ''}.`;
+  const bound = failed('type', 'bound_token', message, fix);
   return kind.status === 'ok' ? [bound] : [kind, bound];
 }
 

@@ -4,7 +4,7 @@ import { parseObject, type JsonObject } from './json.js';
 export const MAX_INPUT_BYTES = 256 * 1024;
 
 const TOKEN_MEMBERS = ['access_token', 'accessToken', 'token', 'id_token', 'refresh_token'];
-const LABEL = /^(?:(?:-H|--header)\s+)?["']?(?:authorization["']?\s*[:=]\s*["']?)?(?:bearer\s+)?/i;
+const LABEL = /^(?:(?:-H|--header)\s+)?["']?(?:authorization["']?\s*[:=]\s*["']?)?(?:(?:bearer|dpop)\s+)?/i;
 const WRAPPING = /[\s"'`‘’“”,;]/;
 
 function fromResponse(response: JsonObject): { token: string; member: string } {
@@ -33,7 +33,7 @@ export function pastedToken(input: string): { token: string; member?: string } {
   }
   const found = response ? fromResponse(response) : { token: text };
   const token = unwrapped(found.token.replace(LABEL, '')).replace(/\\\r?\n|\s/g, '');
-  if (token === '' || /^bearer$/i.test(token)) {
+  if (token === '' || /^(bearer|dpop)$/i.test(token)) {
     throw new IssuantError('no_token', 'The token is empty. If it comes from a variable, check that it is set.');
   }
   return { ...found, token };
