@@ -75,7 +75,7 @@ async function rotateSecret(id: string, flags: SecretFlags & { overlap?: string 
 
 export function addClient(program: Command): void {
   const client = program.command('client').description('manage clients; running servers follow within 2 seconds');
-  const type = new Option('--type <type>', 'machine and web have a secret').choices([
+  const type = new Option('--type <type>', 'machine and web have a secret or a key').choices([
     'machine',
     'web',
     'spa',

@@ -19,7 +19,7 @@ export function isWeb(url: URL): boolean {
   return url.protocol === 'https:' || url.protocol === 'http:';
 }
 
-function plainHttpFault(url: URL, development: boolean): string | undefined {
+export function plainHttpFault(url: URL, development: boolean): string | undefined {
   if (url.protocol !== 'http:' || development || isLoopback(url)) return undefined;
   return 'uses http on a host that is not loopback. Use https, or set development: true.';
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { callbackFault, isWeb, originFault, redirectUriFault } from './addresses.js';
+import { checkClientKeys, clientKeyFields, keySettingsOf, resolveClientKeys } from './client-keys.js';
 import { hashFault, secretFault } from './credentials.js';
 import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
 import type { Client, GrantName, Lifetimes } from './model.js';
@@ -28,11 +29,14 @@ const TYPES: Record<Client['type'], { confidential: boolean; defaultGrants: Gran
 export const isConfidential = (type: Client['type']): boolean => TYPES[type].confidential;
 
 export const clientSchema = z.strictObject({
-  type: z.enum(['machine', 'web', 'spa', 'native']).describe('machine and web have a secret; spa and native do not.'),
+  type: z
+    .enum(['machine', 'web', 'spa', 'native'])
+    .describe('machine and web have a secret or a key; spa and native do not.'),
   name: text.optional().describe('Shown on pages. Default: the client id.'),
   grants: z.array(z.enum(GRANTS)).min(1).nullish().describe('Default: by type.'),
   secret: text.optional().describe('Printable ASCII; 16 characters or more outside development.'),
   secretHash: text.optional().describe('In place of secret: the output of `issuant hash`.'),
+  ...clientKeyFields,
   scopes: textList.describe('The API scopes that it may ask for.'),
   roles: textList.describe('Roles in the tokens that it gets for itself.'),
   claims: customClaims,
@@ -59,6 +63,7 @@ export function checkClient(id: string, client: Partial<DeclaredClient>, around:
   report([], idFault(id));
   if (client.secret !== undefined) report(['secret'], secretFault(client.secret, development));
   if (client.secretHash !== undefined) report(['secretHash'], hashFault(client.secretHash));
+  checkClientKeys(client, development, report);
   checkScopes(client.scopes ?? [], around, below(report, 'scopes'));
   checkClaims(client.claims ?? {}, around, below(report, 'claims'));
   const isNative = client.type && client.type === 'native';
@@ -99,12 +104,18 @@ function idFault(id: string): string | undefined {
 
 function checkCredentials(client: DeclaredClient, report: Report): void {
   const given = (['secret', 'secretHash'] as const).filter((key) => client[key] !== undefined);
+  const keys = keySettingsOf(client);
   if (TYPES[client.type].confidential) {
-    if (given.length === 0) report(['secret'], `is missing. A ${client.type} client needs a secret or a secretHash.`);
+    if (given.length + keys.length === 0) {
+      report(
+        ['secret'],
+        `is missing. A ${client.type} client needs a secret, a secretHash, jwks, a jwksUri or workloads.`,
+      );
+    }
     if (given.length > 1) report(['secretHash'], 'cannot stand beside secret. Keep one.');
     return;
   }
-  for (const key of given) {
+  for (const key of [...given, ...keys]) {
     report([key], `is not allowed: a ${client.type} client cannot keep a secret. Remove it, or use type: web.`);
   }
   if (client.requirePkce === false) report(['requirePkce'], `cannot be false for a ${client.type} client.`);
@@ -152,6 +163,7 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     ),
     ...(secret !== undefined && { secret }),
     ...(secretHash !== undefined && { secretHash }),
+    ...resolveClientKeys(client),
     scopes: apiScopesOf(client.scopes),
     roles: distinct(client.roles),
     claims: client.claims ?? {},

@@ -49,6 +49,21 @@ export type GrantName =
 /** The SHA-256 digest of a generated secret, or the hash of a chosen one. It works until `until`, in ms, if that is set. */
 export type StoredSecret = ({ digest: string } | { hash: string }) & { until?: number };
 
+/** A JWK set. */
+export interface PublicKeys {
+  keys: Record<string, Json>[];
+}
+
+/** Which tokens of a platform, such as GitHub Actions or Kubernetes, stand for a client. */
+export interface Workload {
+  issuer: string;
+  audience: string;
+  /** A `*` at its end stands for any rest. */
+  subject: string;
+  claims?: CustomClaims;
+  jwks?: PublicKeys;
+}
+
 export interface Client {
   id: string;
   /** Shown on pages; the id when none is declared. */
@@ -59,6 +74,9 @@ export interface Client {
   secretHash?: string;
   /** What a client from the store has in place of `secret` and `secretHash`. */
   storedSecrets?: StoredSecret[];
+  jwks?: PublicKeys;
+  jwksUri?: string;
+  workloads?: Workload[];
   /** Tells a client from the store from any other that has had its id. */
   incarnation?: string;
   /** API scopes only: the OpenID scopes need no listing. */

@@ -14,6 +14,8 @@ export interface Reading {
 export interface Credentials {
   id: string;
   secrets: string[];
+  /** A JWT in place of a secret, not yet verified. */
+  assertion?: string;
 }
 
 /** The message is fit for the caller, and does not depend on which clients exist. */
@@ -49,7 +51,7 @@ export async function chooseCredentials(
 
 const agree = (one: string, other: string): boolean => !one || !other || one === other;
 
-function single(body: URLSearchParams, name: string): string {
+export function single(body: URLSearchParams, name: string): string {
   const [value = '', another] = new Set(body.getAll(name).filter(Boolean));
   if (another) throw new CredentialsError(`The parameter ${name} is repeated with different values.`);
   return value;

@@ -15,6 +15,8 @@ export interface ClientThrottle {
    * writes to it.
    */
   checkSecret(client: Client, readings: readonly string[], address: string): Promise<boolean>;
+  /** The same for another proof, such as an assertion. */
+  checkProof(client: Client, address: string, holds: () => Promise<boolean>): Promise<boolean>;
   /** Counts any other failure, such as an unknown client or a missing secret, in the same way. */
   countClientFailure(clientId: string, address: string): Promise<void>;
   /** Spends one request of the `rateLimit` of a client that has authenticated. */
@@ -50,17 +52,24 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
     ];
   }
 
+  async function checkProof(client: Client, address: string, holds: () => Promise<boolean>): Promise<boolean> {
+    const budgets = failureBudgets(client.id, address);
+    check(budgets);
+    const matches = await holds();
+    // Checked again, as parallel guesses may have failed meanwhile, and the right one must not stand out among them.
+    if (matches) check(budgets);
+    else await spend(budgets);
+    return matches;
+  }
+
   return {
-    async checkSecret(client, readings, address) {
-      const budgets = failureBudgets(client.id, address);
-      check(budgets);
-      let matches = false;
-      for (const secret of readings) matches ||= await secretMatches(client, secret, networkOf(address));
-      // Checked again, as parallel guesses may have failed meanwhile, and the right one must not stand out among them.
-      if (matches) check(budgets);
-      else await spend(budgets);
-      return matches;
-    },
+    checkProof,
+
+    checkSecret: (client, readings, address) =>
+      checkProof(client, address, async () => {
+        for (const secret of readings) if (await secretMatches(client, secret, networkOf(address))) return true;
+        return false;
+      }),
 
     countClientFailure: (clientId, address) => spend(failureBudgets(clientId, address)),
 

@@ -1,10 +1,13 @@
 import type { Client as EngineClient, ClientMetadata, KoaContextWithOIDC } from 'oidc-provider';
 import type { Client } from '../config/model.js';
+import { createAssertionCheck } from '../directory/assertions/assertions.js';
 import { ClientRequest } from './client-request.js';
 import { errors, newClient, Provider, supplyClients } from './engine-internals.js';
 import { currentContext, exchangeOf, present } from './exchange.js';
 import { GRANT_TYPES } from './grant-types.js';
+import { outboundFetch } from './outbound.js';
 import type { EngineParts } from './parts.js';
+import { ROUTES } from './routes.js';
 
 const AUTHENTICATING_ROUTES = [
   'token',
@@ -23,7 +26,7 @@ export interface ClientPairs {
   supplyTo(provider: Provider): void;
 }
 
-export function pairClients({ config, directory, keys }: EngineParts): ClientPairs {
+export function pairClients({ config, directory, keys, store, clock }: EngineParts): ClientPairs {
   const toEngine = new WeakMap<Client, EngineClient>();
   const fromEngine = new WeakMap<EngineClient, Client>();
   // The engine wants a secret in clear. It gets one that nobody has, and the directory checks the real one.
@@ -33,10 +36,19 @@ export function pairClients({ config, directory, keys }: EngineParts): ClientPai
   const originFits = (ctx: KoaContextWithOIDC, client: EngineClient): boolean =>
     ['', issuerOrigin, ...ours(client).origins].includes(ctx.get('Origin'));
 
+  const fetch = outboundFetch(config);
+  const assertionHolds = createAssertionCheck({ config, store, clock, fetch, tokenPath: ROUTES.token });
+
+  function authenticate(ctx: KoaContextWithOIDC, client: Client, secret: string): Promise<boolean> {
+    const { address, log } = exchangeOf(ctx).visit;
+    const { secrets, assertion } = ctx.req instanceof ClientRequest ? ctx.req : { secrets: [secret] };
+    if (!assertion) return directory.checkSecret(client, secrets, address);
+    return directory.checkProof(client, address, () => assertionHolds(client, assertion, log));
+  }
+
   async function checkSecret(client: EngineClient, secret: string): Promise<boolean> {
     const ctx = currentContext();
-    const readings = ctx.req instanceof ClientRequest ? ctx.req.secrets : [secret];
-    if (!(await directory.checkSecret(ours(client), readings, exchangeOf(ctx).visit.address))) return false;
+    if (!(await authenticate(ctx, ours(client), secret))) return false;
     if (!originFits(ctx, client)) {
       ctx.remove('Access-Control-Allow-Origin');
       throw new errors.InvalidRequest('this origin is not among the origins of the client');

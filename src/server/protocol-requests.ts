@@ -1,5 +1,6 @@
 import type { Middleware, ParameterizedContext } from 'koa';
 import type { Config } from '../config/model.js';
+import { claimedClientId, readAssertion } from '../directory/assertions/sent.js';
 import { chooseCredentials, readCredentials } from '../directory/client-credentials.js';
 import type { Directory } from '../directory/directory.js';
 import { ClientRequest } from '../oidc/client-request.js';
@@ -16,6 +17,9 @@ const NAVIGATION_PATHS: readonly string[] = [ROUTES.authorization, ROUTES.end_se
 const SECRETS = ['client_secret', 'client_assertion', 'password', 'code', 'code_verifier', 'refresh_token', 'token'];
 /** To overlook one of these in the query would give another token than was meant, or a puzzling error. */
 const MEANINGFUL = ['grant_type', 'client_id', 'scope', 'resource', 'audience', 'redirect_uri', 'username'];
+
+/** No client can have this id, as it is not ASCII. The engine refuses and counts it like any unknown one. */
+const NOBODY = '\u2205';
 
 interface Parts {
   config: Config;
@@ -38,7 +42,15 @@ export function protocolRequests({ config, directory, engine }: Parts): Middlewa
     const credentials = await chooseCredentials(declared.length > 0 ? declared : readings, (id) =>
       directory.findClient(id),
     );
-    return new ClientRequest(ctx.req, parameters, credentials);
+    const assertion = readAssertion(parameters, credentials);
+    if (!assertion) return new ClientRequest(ctx.req, parameters, credentials);
+
+    const id = credentials.id || claimedClientId(assertion, config);
+    if (!id) {
+      const reason = 'it came without client_id, and does not match exactly one declared client';
+      ctx.state.log.warn({ reason }, 'a client assertion was refused');
+    }
+    return new ClientRequest(ctx.req, parameters, { id: id || NOBODY, secrets: [], assertion });
   }
 
   return async (ctx) => {

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { Command } from 'commander';
 import { addClient } from '../../dist/cli/client.js';
@@ -10,7 +11,12 @@ describe('issuant client', () => {
   afterEach(() => jest.restoreAllMocks());
 
   test('sets every key, and takes a client through its life', async () => {
-    const workspace = await createWorkspace({ 'issuant.yaml': JSON.stringify({ apis: declarations().apis }) });
+    const jwks = { keys: [generateKeyPairSync('ed25519').publicKey.export({ format: 'jwk' })] };
+    const workload = { issuer: 'https://ci.example.com', audience: 'issuant', subject: 'job:*' };
+    const workspace = await createWorkspace({
+      'keys.json': `\uFEFF${JSON.stringify(jwks)}\r\n`,
+      'issuant.yaml': JSON.stringify({ apis: declarations().apis }),
+    });
     const printed = jest.spyOn(process.stdout, 'write').mockReturnValue(true);
     jest.spyOn(process.stderr, 'write').mockReturnValue(true);
     async function run(line, output = 'json') {
@@ -21,13 +27,20 @@ describe('issuant client', () => {
       return output === 'json' ? JSON.parse(text) : text;
     }
 
-    const added = await run(`add app --type web --name App --grant authorization_code --scope orders:read --role robot
+    const added =
+      await run(`add app --type web --name App --grant authorization_code --grant token_exchange --exchange-from orders
+      --require-par --require-dpop --jwks-file ${workspace.path('keys.json')} --workload ${JSON.stringify(workload)} --scope orders:read --role robot
       --claim tier:=2 --redirect-uri ${CALLBACK} --post-logout-redirect-uri ${CALLBACK} --third-party --require-pkce
       --backchannel-logout-uri ${CALLBACK} --origin https://a.example.com --disabled --lifetime idToken=90s --rate-limit 9/1m`);
     const expected = {
       type: 'web',
       name: 'App',
-      grants: ['authorization_code'],
+      grants: ['authorization_code', 'token_exchange'],
+      exchangeFrom: ['orders'],
+      requirePar: true,
+      requireDpop: true,
+      jwks,
+      workloads: [workload],
       scopes: ['orders:read'],
       roles: ['robot'],
       claims: { tier: 2 },
@@ -40,10 +53,12 @@ describe('issuant client', () => {
       disabled: true,
       lifetimes: { idToken: '1m30s' },
       rateLimit: '9/1m',
-      secret: expect.any(String),
     };
     expect(added).toMatchObject(expected);
-    expect([...Object.keys(expected), 'secretHash'].toSorted()).toEqual(Object.keys(clientSchema.shape).toSorted());
+    expect(added).not.toHaveProperty('secret');
+    expect([...Object.keys(expected), 'secret', 'secretHash', 'jwksUri'].toSorted()).toEqual(
+      Object.keys(clientSchema.shape).toSorted(),
+    );
 
     expect(await run('update app --no-disabled --unset roles')).toMatchObject({
       disabled: false,
@@ -51,6 +66,8 @@ describe('issuant client', () => {
       thirdParty: true,
     });
     await expect(run('update app --scope nothing')).rejects.toMatchObject({ name: 'ConfigError' });
+    expect(await run(`update app --unset jwks --jwks-uri ${CALLBACK}`)).toMatchObject({ jwksUri: CALLBACK });
+    expect(await run('rotate-secret app')).toHaveProperty('secret');
     expect(await run('rotate-secret app --overlap 1h')).toHaveProperty('overlapEndsAt');
     expect(await run('list', 'default')).toMatch(/^app +web +store +active +App$/m);
     await run('remove app');

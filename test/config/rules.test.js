@@ -8,6 +8,8 @@ const api = (settings) => ({ apis: { a: { scopes: ['read'], ...settings } } });
 const policy = (p) => api({ policies: { p } });
 const machine = (settings) => ({ clients: { c: { type: 'machine', secret, ...settings } } });
 const hashed = (secretHash) => machine({ secret: undefined, secretHash });
+const workload = (more) => machine({ workloads: [{ issuer: 'https://a.test', audience: 'a', subject: 's', ...more }] });
+const keyed = (key) => machine({ jwks: { keys: [key] } });
 const spa = (settings) => ({ clients: { c: { type: 'spa', redirectUris: ['https://a.test/'], ...settings } } });
 const redirect = (uri, type = 'spa') => spa({ type, redirectUris: [uri] });
 const user = (u) => ({ users: { u } });
@@ -72,6 +74,16 @@ test.each([
   ['clients.c.secretHash must be an Argon2 hash', hashed(hash.slice(0, -2))],
   ['clients.c.secretHash costs too much', hashed(hash.replace(/m=\d+/, 'm=4194304'))],
   ['clients.c.secretHash costs too much', hashed(hash.replace(/t=\d+/, 't=17'))],
+  ['clients.c.jwks.keys[0] is a private or a shared key', keyed({ kty: 'EC', d: 'x' })],
+  ['clients.c.jwks.keys[0] is not a public key', keyed({ kty: 'EC' })],
+  ['clients.c.jwks.keys[0] must be an RSA key of 2048', keyed({ kty: 'RSA', e: 'AQAB', n: 'x'.repeat(172) })],
+  ['clients.c.jwksUri uses http', machine({ jwksUri: 'http://a.test/keys' })],
+  ['clients.c.jwksUri is not allowed', spa({ jwksUri: 'https://a.test/keys' })],
+  ['clients.c.workloads[0].issuer uses http', workload({ issuer: 'http://a.test' })],
+  ['clients.c.workloads[0].audience is missing', workload({ audience: undefined })],
+  ['clients.c.workloads[0].subject cannot be only *', workload({ subject: '*' })],
+  ['clients.c.workloads[0].subject can have a * only at its end', workload({ subject: '**' })],
+  ['clients.c.workloads[0].claims.a cannot be empty', workload({ claims: { a: {} } })],
   ['clients.c.scopes[0] names the scope x', machine({ scopes: ['x'] })],
   ['clients.c.claims.aud is a claim that the issuer sets', machine({ claims: { aud: 'x' } })],
   ['clients.c.lifetimes.session is unknown', machine({ lifetimes: { session: '1d' } })],

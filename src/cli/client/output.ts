@@ -3,7 +3,7 @@ import type { Invocation } from '../invocation.js';
 import { inert } from '../terminal-text.js';
 
 function textOf(value: unknown): string {
-  if (Array.isArray(value)) return value.join(', ');
+  if (Array.isArray(value)) return value.map(textOf).join(', ');
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { ConfigError } from '../../config/errors.js';
+import { decodeText } from '../../config/text-file.js';
 import { collect, parseClaims } from '../token/option-values.js';
 
 type Kind = 'text' | 'list' | 'switch';
@@ -7,6 +9,9 @@ type Kind = 'text' | 'list' | 'switch';
 /** For each key: its flag, its kind and its help. */
 const SETTINGS: Record<string, [string, Kind, string]> = {
   name: ['--name <text>', 'text', 'shown on pages (default: the id)'],
+  jwks: ['--jwks-file <file>', 'text', 'a JWK set with its public keys, in place of a secret'],
+  jwksUri: ['--jwks-uri <uri>', 'text', 'where it publishes its public keys'],
+  workloads: ['--workload <json>', 'list', 'a platform token that authenticates it: issuer, audience, subject, claims'],
   grants: ['--grant <name>', 'list', 'a grant that it may use (default: by type)'],
   scopes: ['--scope <scope>', 'list', 'an API scope that it may ask for'],
   roles: ['--role <role>', 'list', 'a role in the tokens that it gets for itself'],
@@ -48,6 +53,25 @@ function parseLifetimes(pairs: string[]): Record<string, string> {
   );
 }
 
+function parseJson(flag: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's message would quote the text, which may be a private key.
+    throw new ConfigError([`${flag} takes JSON.`]);
+  }
+}
+
+function readKeySet(file: string): unknown {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new ConfigError([`--jwks-file cannot be read: ${error instanceof Error ? error.message : file}`]);
+  }
+  return parseJson('--jwks-file', decodeText(bytes, file));
+}
+
 /** The keys that the flags set, as the configuration names them. The directory checks them. */
 export function settingsOf(command: Command): Record<string, unknown> {
   const settings: Record<string, unknown> = {};
@@ -56,9 +80,16 @@ export function settingsOf(command: Command): Record<string, unknown> {
     const value: unknown = command.getOptionValue(name);
     if (value !== undefined) settings[key] = value;
   }
-  const { claim, lifetime } = command.opts<{ claim?: string[]; lifetime?: string[] }>();
+  const { claim, lifetime, jwksFile, workload } = command.opts<{
+    claim?: string[];
+    lifetime?: string[];
+    jwksFile?: string;
+    workload?: string[];
+  }>();
   return {
     ...settings,
+    ...(jwksFile && { jwks: readKeySet(jwksFile) }),
+    ...(workload && { workloads: workload.map((text) => parseJson('--workload', text)) }),
     ...(claim && { claims: parseClaims(claim) }),
     ...(lifetime && { lifetimes: parseLifetimes(lifetime) }),
   };

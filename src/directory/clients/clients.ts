@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { keySettingsOf } from '../../config/client-keys.js';
 import { isConfidential } from '../../config/clients.js';
 import { foldLoginName } from '../../config/login-name.js';
 import { shown } from '../../config/problems.js';
@@ -89,7 +90,8 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const claim = await subjects.get(subject);
       if (isDeclared || (claim && claim.value !== 'removed client')) throw taken(id);
 
-      const made = isConfidential(own.type) ? await newSecret(own, config.development) : undefined;
+      const wantsSecret = (secret ?? secretHash) !== undefined || keySettingsOf(own).length === 0;
+      const made = isConfidential(own.type) && wantsSecret ? await newSecret(own, config.development) : undefined;
       const [now, incarnation] = [clock(), randomBytes(9).toString('base64url')];
       const record = { settings, secrets: made ? [made.stored] : [], incarnation, createdAt: now, updatedAt: now };
       const changes = [
@@ -132,7 +134,8 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
           ...Object.fromEntries(merged.filter(([, kept]) => kept !== null)),
           type: value.settings.type,
         };
-        return [writing(id, { ...value, settings, updatedAt: clock() }, version)];
+        const secrets = changes.secret === null ? [] : value.secrets;
+        return [writing(id, { ...value, settings, secrets, updatedAt: clock() }, version)];
       });
       audit({ event: 'change', change: 'client.updated', client: id, fields: given.map(([key]) => key) });
       return viewOf(await read(id));
@@ -154,8 +157,9 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const { stored, generated } = await newSecret(own, config.development);
       await change(id, precondition, ({ value, version, lookups }) => {
         const [old] = value.secrets;
-        if (!old) throw new DirectoryError('invalid', `A ${value.settings.type} client has no secret.`);
-        const secrets = overlap > 0 ? [stored, { ...old, until: clock() + overlap * 1000 }] : [stored];
+        const { type } = value.settings;
+        if (!isConfidential(type)) throw new DirectoryError('invalid', `A ${type} client has no secret.`);
+        const secrets = old && overlap > 0 ? [stored, { ...old, until: clock() + overlap * 1000 }] : [stored];
         return [records.change(id, { ...value, secrets, updatedAt: clock() }, { expect: version, lookups })];
       });
       audit({ event: 'change', change: 'client.secret_rotated', client: id });

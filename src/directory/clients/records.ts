@@ -8,7 +8,7 @@ export type ClientSettings = Omit<ClientInput, 'secret' | 'secretHash'>;
 
 export interface ClientRecord {
   settings: ClientSettings;
-  /** The current one, then the one that it replaced. Empty for a public client. */
+  /** The current one, then the one that it replaced. Empty for a client without a secret. */
   secrets: StoredSecret[];
   incarnation: string;
   /** Milliseconds since the epoch, as is `updatedAt`. */

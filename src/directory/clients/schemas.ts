@@ -5,7 +5,7 @@ import { duration, text } from '../../config/fields.js';
 
 const ownSecret = {
   secret: clientSchema.shape.secret.describe(
-    'A secret of your own, of 16 characters or more. Default: a generated one.',
+    'A secret of your own, of 16 characters or more. Default: a generated one, unless a new client has keys or workloads.',
   ),
   secretHash: clientSchema.shape.secretHash,
 };
@@ -19,7 +19,13 @@ export const newClientSchema = z.strictObject({
 const changeable = clientSchema.omit({ type: true, secret: true, secretHash: true }).shape;
 
 export const clientChangesSchema = z
-  .strictObject(Object.fromEntries(Object.entries(changeable).map(([key, field]) => [key, field.nullish()])))
+  .strictObject({
+    ...Object.fromEntries(Object.entries(changeable).map(([key, field]) => [key, field.nullish()])),
+    secret: z
+      .null({ error: 'can only be removed here, with null. Rotate it to get another.' })
+      .optional()
+      .describe('null ends the secrets of a client that has keys or workloads.'),
+  })
   .describe('Each key replaces the old value as a whole. null puts back the default.');
 
 export const secretRotationSchema = z.strictObject({
@@ -38,6 +44,9 @@ export const clientViewSchema = z.object({
   version: z.string().describe('New with every change.'),
   type: clientSchema.shape.type,
   name: z.string(),
+  jwks: clientSchema.shape.jwks,
+  jwksUri: z.string().optional(),
+  workloads: clientSchema.shape.workloads,
   grants: texts,
   scopes: texts,
   roles: texts,
