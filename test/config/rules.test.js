@@ -84,6 +84,8 @@ test.each([
   ['clients.c.workloads[0].subject cannot be only *', workload({ subject: '*' })],
   ['clients.c.workloads[0].subject can have a * only at its end', workload({ subject: '**' })],
   ['clients.c.workloads[0].claims.a cannot be empty', workload({ claims: { a: {} } })],
+  ['clients.c.redirectUris is missing', { clients: { c: { type: 'native', grants: ['authorization_code'] } } }],
+  ['clients.c.exchangeFrom and the token_exchange grant go together', machine({ grants: ['token_exchange'] })],
   ['clients.c.scopes[0] names the scope x', machine({ scopes: ['x'] })],
   ['clients.c.claims.aud is a claim that the issuer sets', machine({ claims: { aud: 'x' } })],
   ['clients.c.lifetimes.session is unknown', machine({ lifetimes: { session: '1d' } })],
