@@ -1,4 +1,5 @@
 import type { Adapter, AdapterFactory } from 'oidc-provider';
+import { deviceCodeAdapter } from './device-approval.js';
 import { accessTokenAdapter, grantAdapter, refreshTokenAdapter } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
 import { pushedRequestAdapter } from './pushed-requests.js';
@@ -10,6 +11,7 @@ export function adapterFactory(parts: EngineParts): AdapterFactory {
     Session: sessionAdapter(parts),
     Interaction: interactionAdapter(parts),
     AuthorizationCode: codeAdapter(parts),
+    DeviceCode: deviceCodeAdapter(parts),
     Grant: grantAdapter(parts),
     RefreshToken: refreshTokenAdapter(parts),
     PushedAuthorizationRequest: pushedRequestAdapter(parts),

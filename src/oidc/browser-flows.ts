@@ -2,6 +2,7 @@
 import type { KoaContextWithOIDC, Provider, Session } from 'oidc-provider';
 import { urlBelow } from '../config/issuer-url.js';
 import { COPY_PARAM } from './contract.js';
+import { isDeviceApproval } from './device-approval.js';
 import { currentContext, exchangeOf } from './exchange.js';
 import { confirmLogout, recoverLogout, redirect, skipLogout } from './logout-flow.js';
 import type { EngineParts } from './parts.js';
@@ -17,7 +18,7 @@ function resetSessionIdAtSignInOnly({ Session: { prototype } }: Provider): void 
   const reset = Reflect.get(prototype, 'resetIdentifier');
   prototype.resetIdentifier = function (this: Session): void {
     const ctx = currentContext();
-    if (ctx.oidc.route === 'resume' && !followsSignIn(ctx)) return;
+    if ((ctx.oidc.route === 'resume' || isDeviceApproval(ctx)) && !followsSignIn(ctx)) return;
     reset.call(this);
   };
 }
@@ -45,11 +46,15 @@ export function smoothBrowserFlows(provider: Provider, parts: EngineParts): void
 
     const location = ctx.res.getHeader('Location');
     if (interaction && location === pageOf(interaction.uid)) {
-      redirect(ctx, `${location}?${COPY_PARAM}=${copies.make(interaction)}`);
+      // A device's request cannot be made anew from the browser, so it needs no copy.
+      if (!interaction.deviceCode) redirect(ctx, `${location}?${COPY_PARAM}=${copies.make(interaction)}`);
     } else if (route === 'resume' && !ctx.oidc.params) {
       // The engine did not get as far as the request: either another user has to be signed out first, or it is gone.
       if (ctx.status === 200 && (await confirmLogout(ctx, session?.state?.secret))) return;
       redirect(ctx, pageOf(ctx.path.split('/')[2] ?? ''));
+    } else if (isDeviceApproval(ctx) && ctx.status === 200) {
+      // Another user has to be signed out first.
+      await confirmLogout(ctx, session?.state?.secret);
     }
   }
 
@@ -61,7 +66,7 @@ export function smoothBrowserFlows(provider: Provider, parts: EngineParts): void
     await next();
     if (!Object.hasOwn(ctx, 'oidc') || exchangeOf(ctx).failure !== undefined) return;
     const { route, session } = ctx.oidc;
-    if (route === 'authorization' || route === 'resume') await afterAuthorization(ctx);
+    if (route === 'authorization' || route === 'resume' || isDeviceApproval(ctx)) await afterAuthorization(ctx);
     else if (route === 'end_session' && ctx.status === 200 && !session?.accountId) skipLogout(ctx);
     else if (route === 'end_session_confirm' && ctx.status === 400) await recoverLogout(parts, ctx);
   });

@@ -36,7 +36,8 @@ export interface Interaction {
   id: string;
   step: 'sign-in' | 'consent';
   client: Client;
-  redirectUri: string;
+  /** Where the answer goes: to the client's redirect URI, or to the device that shows this code. */
+  destination: { redirectUri: string } | { userCode: string };
   loginHint?: string;
   /** Answered a moment ago. It takes an answer again, for the second click of a double click. */
   answered: boolean;
@@ -44,7 +45,7 @@ export interface Interaction {
   shortcut?: string;
   /** With `prompt=select_account`: the user of the session, who may be kept. */
   current?: User;
-  /** A short sealed copy for `findPastRequest`, which names only the app. */
+  /** A short sealed copy for `findPastRequest`, which names only the app. Empty for a device. */
   receipt: () => string;
   /** At consent: who is asked, the scopes that the client would get, and the names of the APIs that it would reach. */
   consent?: { user: User; scopes: string[]; apis: string[] };
@@ -55,6 +56,16 @@ export interface Interaction {
   deny(): Promise<string>;
 }
 
+/** What became of a code that a person typed. `retryAfter` is in seconds. */
+export type DeviceEntry =
+  | { result: 'accepted'; location: string }
+  | { result: 'throttled'; retryAfter: number }
+  | { result: 'expired' }
+  | { result: 'malformed' | 'unknown' };
+
+/** The `outcome` parameter with which the engine sends a browser back to the device page. */
+export type DeviceOutcome = 'approved' | 'denied' | 'refused' | 'expired' | 'interrupted';
+
 export interface Engine {
   /**
    * Answers a protocol request, whose URL no longer holds the issuer's path. It leaves an unknown path unanswered, and
@@ -63,6 +74,8 @@ export interface Engine {
   handle(req: IncomingMessage, res: ServerResponse, visit: Visit): Promise<void>;
   /** The interaction that this browser's cookie names; undefined when it is over, or began in another browser. */
   findInteraction(req: IncomingMessage, res: ServerResponse): Promise<Interaction | undefined>;
+  /** If the code is accepted, sets the cookie with which `location` goes on to the sign-in and the confirmation. */
+  enterDeviceCode(req: IncomingMessage, res: ServerResponse, visit: Visit, typed: string): Promise<DeviceEntry>;
   findPastRequest(interactionId: string, sealedCopy: string): Promise<PastRequest | undefined>;
   /** Who is signed in, and whether the cookie of this sign-in or consent page came along. */
   describeBrowser(req: IncomingMessage, res: ServerResponse): Promise<{ user?: User; hasPageCookie: boolean }>;

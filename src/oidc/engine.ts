@@ -4,6 +4,9 @@ import { superviseBackchannelLogout } from './backchannel-logout.js';
 import { smoothBrowserFlows } from './browser-flows.js';
 import { pairClients } from './clients.js';
 import type { Engine } from './contract.js';
+import { redirectToCodePage } from './device-approval.js';
+import { deviceEntry } from './device-entry.js';
+import { addDeviceGrant } from './device-grant.js';
 import {
   passClaimsThrough,
   pinPublicAddress,
@@ -42,6 +45,8 @@ export function createEngine(parts: EngineParts): Engine {
   provider.use(advertiseInternalUrls(parts.config));
   answerTokenQueries(provider, parts, clients);
   addPasswordGrant(provider, parts, clients);
+  addDeviceGrant(provider, parts, clients);
+  redirectToCodePage(provider, parts);
   addTokenExchange(provider, parts, clients);
   supplyReplayCheck(provider, (owner, id, exp) => isFirstUse(parts.store, owner, id, exp * 1000));
   replaceResponseMode(provider, 'form_post', formPostMode(parts));
@@ -56,6 +61,7 @@ export function createEngine(parts: EngineParts): Engine {
       if (failure !== undefined)
         throw failure instanceof Error ? failure : new Error('The engine failed.', { cause: failure });
     },
+    enterDeviceCode: deviceEntry(provider, parts),
     ...browserLookups(provider, parts),
   };
 }

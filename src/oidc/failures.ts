@@ -11,6 +11,7 @@ export function reportFailures(provider: Provider): void {
   provider.on('userinfo.error', refused);
   provider.on('end_session.error', refused);
   provider.on('pushed_authorization_request.error', refused);
+  provider.on('device_authorization.error', refused);
   provider.on('server_error', (ctx, error) => {
     exchangeOf(ctx).failure = error;
   });

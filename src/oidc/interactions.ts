@@ -74,12 +74,12 @@ async function findInteraction(
     id: details.uid,
     step: wanted ? 'consent' : 'sign-in',
     client,
-    redirectUri: String(params.redirect_uri),
+    destination: details.deviceCode ? { userCode: details.deviceCode } : { redirectUri: String(params.redirect_uri) },
     loginHint: typeof params.login_hint === 'string' ? params.login_hint : undefined,
     answered,
     shortcut: signedIn && waitsForAnyUser(details) ? details.returnTo : undefined,
     current: prompt.name === 'select_account' ? signedIn : undefined,
-    receipt: () => requestCopies(parts).makeReceipt(details),
+    receipt: () => (details.deviceCode ? '' : requestCopies(parts).makeReceipt(details)),
     consent: wanted && user && { user, scopes: wanted.scopes, apis: wanted.apis },
     signIn(who) {
       // A password counts whatever has become of the session in which the page was opened.
@@ -90,7 +90,7 @@ async function findInteraction(
     keepUser: () => finish({ select_account: {} }),
     deny: () => finish({ error: 'access_denied', error_description: 'the user did not allow this request' }),
     async allow() {
-      await consents.remember(present(wanted, 'consent'));
+      if (client.thirdParty) await consents.remember(present(wanted, 'consent'));
       return finish({ consent: {} });
     },
   };

@@ -3,6 +3,7 @@ import type { interactionPolicy as Policy, KoaContextWithOIDC } from 'oidc-provi
 import { foldLoginName } from '../config/login-name.js';
 import type { Consent } from '../directory/consents.js';
 import type { ClientPairs } from './clients.js';
+import { isDeviceApproval } from './device-approval.js';
 import { errors, interactionPolicy } from './engine-internals.js';
 import { exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
@@ -35,6 +36,10 @@ function refuseUnexpectedUser({ oidc }: KoaContextWithOIDC): false {
   return false;
 }
 
+function hasJustConsented({ oidc }: KoaContextWithOIDC): boolean {
+  return oidc.entities.Interaction?.prompt.name === 'consent' && oidc.result?.consent !== undefined;
+}
+
 /** When a person must sign in, and when they must consent. */
 export function prompts({ consents }: EngineParts, clients: ClientPairs): Policy.Prompt[] {
   const { base, Check, Prompt } = interactionPolicy;
@@ -51,6 +56,8 @@ export function prompts({ consents }: EngineParts, clients: ClientPairs): Policy
   async function needsConsent(ctx: KoaContextWithOIDC): Promise<boolean> {
     const wanted = consentFor(ctx);
     if (wanted.scopes.length === 0) throw new errors.AccessDenied('the roles of this user carry none of these scopes');
+    // RFC 8628 §5.4: anyone can send a person a code, so no earlier consent stands in for this one.
+    if (isDeviceApproval(ctx)) return !hasJustConsented(ctx);
     if (!clients.ours(ctx.oidc.client).thirdParty) return false;
     return ctx.oidc.promptPending('consent') || !(await consents.covers(wanted));
   }

@@ -92,19 +92,34 @@ export function codeAdapter(parts: EngineParts): Operations {
   };
 }
 
+interface Unsealed {
+  id: string;
+  payload: AdapterPayload;
+  expiresIn: number;
+}
+
+/** Writes a record for `sealedAdapter` to find, which counts against the address that caused it. */
+export function holdSealed(parts: EngineParts, kind: string, record: Unsealed, address: string): Promise<void> {
+  const { config, store, keys, limits, clock } = parts;
+  const id = digest(record.id);
+  const sealed = seal(keys.secret(kind), id, JSON.stringify(record.payload));
+  const write = collection<string>(store, kind).change(id, sealed, { expiresAt: clock() + record.expiresIn * 1000 });
+  return createStoreGrowth(config, keys, limits).hold(write, address);
+}
+
 /** For records that hold a request as it was sent, which may have a token or a cookie value in it. */
-export function sealedAdapter({ config, store, keys, limits, clock }: EngineParts, kind: string): Operations {
+export function sealedAdapter(parts: EngineParts, kind: string): Operations {
+  const { config, store, keys, limits, clock } = parts;
   const growth = createStoreGrowth(config, keys, limits);
   const records = collection<string>(store, kind);
   const key = keys.secret(kind);
   return {
     async upsert(id, payload, expiresIn = 0) {
-      const sealed = seal(key, digest(id), JSON.stringify(payload));
-      const placement = { expiresAt: clock() + expiresIn * 1000 };
       const { ctx } = Provider;
-      if (ctx) await growth.hold(records.change(digest(id), sealed, placement), exchangeOf(ctx).visit.address);
+      if (ctx) return holdSealed(parts, kind, { id, payload, expiresIn }, exchangeOf(ctx).visit.address);
       // Outside the engine, a page adds the user's answer. A record that is gone by then must not return uncounted.
-      else await records.update(digest(id), () => ({ value: sealed, ...placement }));
+      const value = seal(key, digest(id), JSON.stringify(payload));
+      await records.update(digest(id), () => ({ value, expiresAt: clock() + expiresIn * 1000 }));
     },
     async find(id) {
       const entry = await records.get(digest(id));

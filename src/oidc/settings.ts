@@ -6,6 +6,8 @@ import { IDENTITY_CLAIMS, identityClaims } from '../tokens/claims.js';
 import { adapterFactory } from './adapter.js';
 import { authorizationSettings } from './authorization.js';
 import type { ClientPairs } from './clients.js';
+import { deviceSettings } from './device-approval.js';
+import { DEVICE_CODE_LIFETIME } from './device-requests.js';
 import { exchangeOf } from './exchange.js';
 import { outboundFetch } from './outbound.js';
 import { logoutSettings, renderError } from './page-hooks.js';
@@ -30,7 +32,10 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     routes: ROUTES,
     fetch: outboundFetch(config),
     jwks: { keys: engineKeys(keys) },
-    enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
+    enabledJWA: {
+      idTokenSigningAlgValues: ['RS256'],
+      dPoPSigningAlgValues: ['ES256', 'ES384', 'ES512', 'PS256', 'RS256', 'Ed25519', 'EdDSA'],
+    },
     responseTypes: ['code'],
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
     acceptQueryParamAccessTokens: false,
@@ -45,7 +50,7 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
       rpInitiatedLogout: logoutSettings(parts),
       devInteractions: { enabled: false },
       dPoP: { enabled: true },
-      deviceFlow: { enabled: true },
+      deviceFlow: deviceSettings(parts),
       introspection: { enabled: true },
       revocation: { enabled: true },
       backchannelLogout: { enabled: true },
@@ -74,6 +79,7 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     },
     ttl: {
       AuthorizationCode: CODE_LIFETIME,
+      DeviceCode: DEVICE_CODE_LIFETIME,
       Interaction: PAGE_LIFETIME,
       IdToken: (_ctx, _token, client) => clients.ours(client).lifetimes.idToken,
       Session: (_ctx, { loginTs }) =>

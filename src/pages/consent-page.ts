@@ -14,18 +14,18 @@ interface ConsentForm extends NonNullable<Interaction['consent']> {
   action: string;
   csrfField: Html;
   clientName: string;
-  redirectUri: string;
+  destination: Interaction['destination'];
 }
 
-export function consentPage({ action, csrfField, clientName, redirectUri, user, scopes, apis }: ConsentForm): Page {
+export function consentPage({ action, csrfField, clientName, destination, user, scopes, apis }: ConsentForm): Page {
   // Every access token names its user, with or without `openid`.
   const granted = new Set(['openid', ...scopes]);
   const meanings = [...SCOPE_MEANINGS].filter(([scope]) => granted.has(scope)).map(([, meaning]) => meaning);
   const apiScopes = scopes.filter((scope) => !SCOPE_MEANINGS.has(scope));
-  const destination = new URL(redirectUri);
+  const isDevice = 'userCode' in destination;
 
   return {
-    title: 'Allow access?',
+    title: isDevice ? 'Allow this device?' : 'Allow access?',
     script: 'question.js',
     body: html`<p>
         <strong>${clientName}</strong> wants to use your account, <strong>${user.username}</strong>. It will be able to:
@@ -34,6 +34,7 @@ export function consentPage({ action, csrfField, clientName, redirectUri, user, 
         ${apis.length + apiScopes.length > 0 && apiAccess(apis, apiScopes)}
         ${meanings.map((meaning) => html`<li>${meaning}</li>`)}
       </ul>
+      ${isDevice && codeCheck(destination.userCode)}
       <form method="post" action="${action}">
         ${csrfField}
         <div class="actions">
@@ -42,9 +43,20 @@ export function consentPage({ action, csrfField, clientName, redirectUri, user, 
         </div>
       </form>
       <p class="quiet">
-        Either way, you go back to ${/^https?:$/.test(destination.protocol) ? destination.host : 'the app'}.
+        ${isDevice ? 'If someone sent you this code or link, deny: they would get your access.' : wayBack(destination.redirectUri)}
       </p>`,
   };
+}
+
+function codeCheck(userCode: string): Html {
+  return html`<p class="notice">
+    Allow only if you started this yourself, and your device shows <strong class="user-code">${userCode}</strong>
+  </p>`;
+}
+
+function wayBack(redirectUri: string): string {
+  const { protocol, host } = new URL(redirectUri);
+  return `Either way, you go back to ${/^https?:$/.test(protocol) ? host : 'the app'}.`;
 }
 
 function apiAccess(apis: string[], scopes: string[]): Html {

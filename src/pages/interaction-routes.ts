@@ -6,7 +6,7 @@ import { consentPage } from './consent-page.js';
 import type { Csrf } from './csrf.js';
 import type { Layout, Page } from './layout.js';
 import { seeOther, sendPage } from './page-headers.js';
-import { unverifiedFormPage } from './problem-pages.js';
+import { tryAgainIn, unverifiedFormPage } from './problem-pages.js';
 import { readForm } from './request-body.js';
 import { signInPage } from './sign-in-page.js';
 import { copyIn, staleRequests } from './stale-requests.js';
@@ -37,10 +37,10 @@ export function addInteractionRoutes(router: Router<Visit>, { issuer, directory,
   }
 
   function question(ctx: Context, interaction: Interaction, retry?: { username: string; problem: string }): Page {
-    const { id, client, consent, redirectUri, loginHint, current } = interaction;
+    const { id, client, consent, destination, loginHint, current } = interaction;
     const form = { action: pathOf(ctx, interaction), csrfField: csrf.field(id), clientName: client.name };
     const restarted = stale.takeRestarted(ctx);
-    if (consent) return consentPage({ ...form, ...consent, redirectUri });
+    if (consent) return consentPage({ ...form, ...consent, destination });
     return signInPage({ ...form, username: loginHint, currentUsername: current?.username, restarted, ...retry });
   }
 
@@ -65,8 +65,7 @@ export function addInteractionRoutes(router: Router<Visit>, { issuer, directory,
       sendPage(ctx, 400, layout(question(ctx, interaction, { username, problem: 'Wrong username or password.' })));
       return;
     }
-    const minutes = Math.ceil(check.retryAfter / 60);
-    const problem = `Too many failed sign-ins. Try again in ${minutes === 1 ? 'a minute' : `${minutes} minutes`}.`;
+    const problem = `Too many failed sign-ins. ${tryAgainIn(check.retryAfter)}`;
     ctx.set('Retry-After', String(check.retryAfter));
     sendPage(ctx, 429, layout(question(ctx, interaction, { username, problem })));
   }

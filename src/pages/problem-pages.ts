@@ -41,3 +41,8 @@ export function unverifiedFormPage(formPath: string): Page {
       <div class="actions"><a class="button" href="${formPath}">Start again</a></div>`,
   };
 }
+
+export function tryAgainIn(seconds: number): string {
+  const minutes = Math.ceil(seconds / 60);
+  return `Try again in ${minutes === 1 ? 'a minute' : `${minutes} minutes`}.`;
+}

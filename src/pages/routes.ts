@@ -5,6 +5,7 @@ import type { KeySet } from '../keys/key-set.js';
 import type { Engine, Visit } from '../oidc/contract.js';
 import { addAssetRoutes } from './assets.js';
 import { createCsrf } from './csrf.js';
+import { addDeviceRoutes } from './device-routes.js';
 import { homePage } from './home-page.js';
 import { addInteractionRoutes } from './interaction-routes.js';
 import { createLayout, LAYOUT_ASSETS } from './layout.js';
@@ -26,6 +27,7 @@ export function createPageRoutes({ config, directory, engine, keys }: Parts): Ro
 
   addAssetRoutes(router, [...LAYOUT_ASSETS, 'question.js', 'send-form.js']);
   addInteractionRoutes(router, { issuer: config.issuer, directory, engine, csrf, layout });
+  addDeviceRoutes(router, { issuer: config.issuer, engine, csrf, layout });
 
   if (config.development) {
     addTryItRoutes(router, config, layout);

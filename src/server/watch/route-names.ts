@@ -2,6 +2,7 @@ import { ROUTES } from '../../oidc/routes.js';
 
 const BY_PATH = [
   [ROUTES.userinfo, 'userinfo'],
+  [ROUTES.device_authorization, 'device_code'],
   [ROUTES.jwks, 'jwks'],
   ['/.well-known/openid-configuration', 'discovery'],
   ['/.well-known/oauth-authorization-server', 'discovery'],
@@ -15,6 +16,7 @@ const BY_FIRST_SEGMENT = [
   [ROUTES.authorization, 'authorize'],
   [ROUTES.end_session, 'logout'],
   ['/interaction', 'interaction'],
+  [ROUTES.code_verification, 'device'],
   ['/check', 'check'],
   ['/admin', 'admin'],
   ['/assets', 'assets'],
