@@ -10,6 +10,7 @@ const DAY_MS = 86_400_000;
 export const RETENTION_DAYS: Partial<Record<AuditEvent['event'], number>> = {
   sign_in: 30,
   revocation: 30,
+  device: 30,
   change: 365,
   key: 365,
 };
@@ -73,6 +74,8 @@ export function createTrailWriter(store: Store, clock: Clock, onLost: (error: un
     write(event) {
       const days = RETENTION_DAYS[event.event];
       if (days === undefined) return;
+      // Anyone can cause the other steps of a device flow.
+      if (event.event === 'device' && event.result !== 'approved' && event.result !== 'denied') return;
       const now = clock();
       if (event.event === 'sign_in' && event.result !== 'ok' && isFlood(now)) return;
       // Counting down, so that the store's order of ids is newest first.

@@ -1,6 +1,8 @@
+import { decodeJwt } from 'jose';
 import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
 import { GRANT_LABELS, type TokenEvent } from '../store/audit.js';
 import type { Access } from '../tokens/access.js';
+import { ClientRequest } from './client-request.js';
 import { exchangeOf } from './exchange.js';
 import { GRANT_TYPES } from './grant-types.js';
 
@@ -17,7 +19,17 @@ export function issuedEvent(grant: TokenEvent['grant'], access: Access, tokenId:
     scope,
     tokenId,
     grantId,
+    dpop: access.jkt === undefined ? undefined : true,
   };
+}
+
+/** For a client that has authenticated, so its assertion has been verified. */
+function credentialOf({ req }: KoaContextWithOIDC, clientId: string): Pick<TokenEvent, 'credential' | 'workload'> {
+  if (!(req instanceof ClientRequest) || !req.assertion) return {};
+  const { iss: issuer, sub: subject } = decodeJwt(req.assertion);
+  return issuer === clientId
+    ? { credential: 'private_key_jwt' }
+    : { credential: 'workload', workload: { issuer, subject } };
 }
 
 function tokenEvent(ctx: KoaContextWithOIDC): TokenEvent {
@@ -25,7 +37,9 @@ function tokenEvent(ctx: KoaContextWithOIDC): TokenEvent {
   const grant =
     GRANT_LABELS.find((label) => label !== 'unknown' && GRANT_TYPES[label] === ctx.oidc.params?.grant_type) ??
     'unknown';
-  if (access && tokenId && failure === undefined && ctx.status === 200) return issuedEvent(grant, access, tokenId);
+  if (access && tokenId && failure === undefined && ctx.status === 200) {
+    return { ...issuedEvent(grant, access, tokenId), ...credentialOf(ctx, access.client.id) };
+  }
   // The engine has a client only if the id that was sent exists.
   const client = ctx.oidc.client?.clientId;
   return { event: 'token', result: 'refused', grant, client, user: signIn?.userId, grantId: signIn?.id };

@@ -29,6 +29,10 @@ export interface TokenEvent {
   tokenId?: string;
   grantId?: string;
   error?: string;
+  /** How the client authenticated, where that was not by a secret. */
+  credential?: 'private_key_jwt' | 'workload';
+  workload?: { issuer?: string; subject?: string };
+  dpop?: true;
 }
 
 export interface RevocationEvent {

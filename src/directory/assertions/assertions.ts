@@ -84,11 +84,6 @@ export function createAssertionCheck({ config, store, clock, fetch, tokenPath }:
       : 'it is no JWT';
     if (reason !== undefined) {
       log.warn({ client: client.id, reason }, 'a client assertion was refused');
-    } else if (isWorkload) {
-      log.info(
-        { client: client.id, workload: { issuer: claims?.iss, subject: claims?.sub } },
-        'a workload authenticated',
-      );
     }
     return reason === undefined;
   };
