@@ -5,6 +5,8 @@ type Entry = { level: number; time: string; msg?: string } & Record<string, unkn
 
 const LABELS: Record<number, string> = { 40: 'Warning:', 50: 'Error:', 60: 'Error:' };
 
+/** A pipe takes 4096 bytes in one piece, so that the lines of several workers do not mix. */
+const ATOMIC_WRITE = 3800;
 const MAX_UNWRITTEN_BYTES = 4 * 1024 * 1024;
 /** The ids of an audit event are for searching a stored log. A person at a terminal reads better without them. */
 const AUDIT_IDS = new Set(['requestId', 'tokenId', 'grantId']);
@@ -57,9 +59,32 @@ function tolerantStdout(): DestinationStream {
   return stdout;
 }
 
+/** One write for all the lines of a turn of the event loop. */
+function inBatches(stream: DestinationStream): DestinationStream {
+  let lines: string[] = [];
+  function flush(): void {
+    const text = lines.join('');
+    lines = [];
+    if (text) stream.write(text);
+  }
+  process.once('exit', flush);
+  let size = 0;
+  return {
+    write(line) {
+      if (lines.length > 0 && size + line.length > ATOMIC_WRITE) flush();
+      if (lines.length === 0) {
+        size = 0;
+        setImmediate(flush);
+      }
+      size += line.length;
+      lines.push(line);
+    },
+  };
+}
+
 /** The server's log, on stdout. */
 export function createLog({ level, readable }: { level: string; readable: boolean }): Logger {
   const options = { level, timestamp: pino.stdTimeFunctions.isoTime };
-  if (!readable) return pino(options, tolerantStdout());
+  if (!readable) return pino(options, inBatches(tolerantStdout()));
   return pino({ ...options, base: null }, { write: (json) => void process.stdout.write(readableLine(json)) });
 }

@@ -3,7 +3,8 @@ import { digest, sameSecret } from './digest.js';
 import type { Limits } from './limits.js';
 import { hashMatches, MAX_PASSWORD_LENGTH } from './passwords.js';
 
-type SecretCheck = (client: Client, secret: string, network: string) => Promise<boolean>;
+/** Hashes wait in the queue of the caller's `network`. Without one, a secret that would need a hash does not match. */
+type SecretCheck = (client: Client, secret: string, network?: string) => Promise<boolean>;
 
 export function createSecretCheck(limits: Limits): SecretCheck {
   // A machine sends its secret with every request, so Argon2id runs only until the right one has been seen.
@@ -11,10 +12,11 @@ export function createSecretCheck(limits: Limits): SecretCheck {
   // Until then, its parallel requests share one hash.
   const inProgress = new Map<string, Promise<boolean>>();
 
-  async function matchesHash(secretHash: string, secret: string, network: string): Promise<boolean> {
+  async function matchesHash(secretHash: string, secret: string, network?: string): Promise<boolean> {
     const given = digest(secret);
     const proven = provenDigests.get(secretHash);
     if (proven) return sameSecret(proven, given);
+    if (network === undefined) return false;
 
     const key = `${secretHash} ${given}`;
     const check =

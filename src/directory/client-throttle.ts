@@ -15,7 +15,12 @@ export interface ClientThrottle {
    * writes to it.
    */
   checkSecret(client: Client, readings: readonly string[], address: string): Promise<boolean>;
-  /** The same for another proof, such as an assertion. */
+  /**
+   * For a caller that hands any other secret on to `checkSecret`. It counts nothing, so it never waits for a hash, behind
+   * which parallel guesses would outrun the count.
+   */
+  isRightSecret(client: Client, readings: readonly string[], address: string): Promise<boolean>;
+  /** As `checkSecret`, for another proof, such as an assertion. */
   checkProof(client: Client, address: string, holds: () => Promise<boolean>): Promise<boolean>;
   /** Counts any other failure, such as an unknown client or a missing secret, in the same way. */
   countClientFailure(clientId: string, address: string): Promise<void>;
@@ -62,14 +67,28 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
     return matches;
   }
 
+  async function anyMatches(client: Client, readings: readonly string[], network?: string): Promise<boolean> {
+    for (const secret of readings) if (await secretMatches(client, secret, network)) return true;
+    return false;
+  }
+
+  // Naming the counters costs two HMACs, which a machine that asks all the time need not pay each time.
+  const lastBudgets = new WeakMap<Client, { address: string; budgets: Budget[] }>();
+
   return {
     checkProof,
-
     checkSecret: (client, readings, address) =>
-      checkProof(client, address, async () => {
-        for (const secret of readings) if (await secretMatches(client, secret, networkOf(address))) return true;
-        return false;
-      }),
+      checkProof(client, address, () => anyMatches(client, readings, networkOf(address))),
+
+    async isRightSecret(client, readings, address) {
+      const last = lastBudgets.get(client);
+      const budgets = last?.address === address ? last.budgets : failureBudgets(client.id, address);
+      lastBudgets.set(client, { address, budgets });
+      check(budgets);
+      const matches = await anyMatches(client, readings);
+      check(budgets);
+      return matches;
+    },
 
     countClientFailure: (clientId, address) => spend(failureBudgets(clientId, address)),
 

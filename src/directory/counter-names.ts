@@ -1,11 +1,11 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, createSecretKey } from 'node:crypto';
 import type { KeySet } from '../keys/key-set.js';
 
 /** Keyed, since a part may be an address, or a password typed into the wrong field. */
 export type CounterNames = (purpose: string, ...parts: (string | number)[]) => string;
 
 export function counterNames(keys: KeySet): CounterNames {
-  const key = keys.secret('counter-names');
+  const key = createSecretKey(keys.secret('counter-names'));
   return (purpose, ...parts) =>
     `${purpose}:${createHmac('sha256', key).update(JSON.stringify(parts)).digest('base64url').slice(0, 22)}`;
 }

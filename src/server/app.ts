@@ -27,6 +27,7 @@ import { answerProblems } from './problems.js';
 import { protocolRequests } from './protocol-requests.js';
 import { requestBounds } from './request-bounds.js';
 import { requestLog } from './request-log.js';
+import { withShortPath } from './short-path.js';
 import { createWatchRoutes } from './watch/routes.js';
 import type { Watch } from './watch/watch.js';
 
@@ -73,5 +74,5 @@ export function createApp(parts: AppParts): RequestListener {
   app.use(protocolRequests({ config, directory, engine }));
 
   const answer = app.callback();
-  return (req, res) => void answer(req, res);
+  return withShortPath({ config, directory, accessTokens, watch, log }, (req, res) => void answer(req, res));
 }

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import { BlockList, isIP, SocketAddress } from 'node:net';
 import type { Middleware } from 'koa';
 import type { Config } from '../config/model.js';
@@ -24,19 +25,26 @@ function proxyList(ranges: string[]): BlockList {
   return list;
 }
 
-/** Sets the caller's address: the nearest hop that is not one of our proxies. */
-export function clientAddress({ trustedProxies }: Pick<Config, 'trustedProxies'>): Middleware<Visit> {
+/** The caller's address is the nearest hop that is not one of our proxies. */
+export function addressReader({ trustedProxies }: Pick<Config, 'trustedProxies'>): (req: IncomingMessage) => string {
   const proxies = proxyList(trustedProxies);
-  return (ctx, next) => {
-    let address = parseAddress(ctx.socket.remoteAddress ?? '') ?? '';
+  return ({ socket, headers }) => {
+    let address = parseAddress(socket.remoteAddress ?? '') ?? '';
     // Each proxy appends its peer, so all that stands left of the first stranger is that stranger's own writing.
-    const hops = trustedProxies.length > 0 ? ctx.get('X-Forwarded-For').split(',') : [];
+    const hops = trustedProxies.length > 0 ? String(headers['x-forwarded-for'] ?? '').split(',') : [];
     for (const hop of hops.reverse()) {
       const peer = parseAddress(hop.trim());
       if (!peer || !address || !proxies.check(address, familyOf(address))) break;
       address = peer;
     }
-    ctx.state.address = address;
+    return address;
+  };
+}
+
+export function clientAddress(config: Pick<Config, 'trustedProxies'>): Middleware<Visit> {
+  const addressOf = addressReader(config);
+  return (ctx, next) => {
+    ctx.state.address = addressOf(ctx.req);
     return next();
   };
 }

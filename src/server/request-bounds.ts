@@ -50,7 +50,7 @@ export function checkParameters(parameters: URLSearchParams): void {
 }
 
 /** Waits for the whole body and puts it back, since the engine reads the stream itself. */
-async function peekBody(req: IncomingMessage): Promise<Buffer | undefined> {
+export async function peekBody(req: IncomingMessage): Promise<Buffer | undefined> {
   const declared = Number(req.headers['content-length'] ?? 0);
   if (declared > MAX_BODY_BYTES) throw bodyTooLarge(MAX_BODY_BYTES);
   if (declared === 0) {

@@ -1,6 +1,6 @@
 // A refresh token is `grant id . generation . MAC`. The store holds one record for a whole family and no token, a
 // rotation is one compare-and-swap, every repeat derives the same successor, and a token of any age is known as a replay.
-import { createHmac, randomBytes } from 'node:crypto';
+import { createHmac, createSecretKey, randomBytes } from 'node:crypto';
 import { isConfidential } from '../config/clients.js';
 import type { Client } from '../config/model.js';
 import { sameSecret } from '../directory/digest.js';
@@ -57,7 +57,7 @@ export function createRefreshTokens({
   keys: KeySet;
   clock: Clock;
 }): RefreshTokens {
-  const macKey = keys.secret('refresh-tokens');
+  const macKey = createSecretKey(keys.secret('refresh-tokens'));
 
   function tokenOf(grantId: string, salt: string, generation: number): string {
     const name = `${grantId}.${generation}`;

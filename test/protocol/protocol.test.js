@@ -15,6 +15,7 @@ import { refreshSuite } from './suites/refresh.js';
 import { restartSuite } from './suites/restart.js';
 import { secrecySuite } from './suites/secrecy.js';
 import { sessionSuite } from './suites/sessions.js';
+import { shortPathSuite } from './suites/short-path.js';
 import { tokenExchangeSuite } from './suites/token-exchange.js';
 import { tokenQuerySuite } from './suites/token-queries.js';
 import { userinfoSuite } from './suites/userinfo.js';
@@ -43,6 +44,8 @@ describe.each([
 describe('an issuer with internalUrls', internalUrlSuite);
 
 describe('introspection, revocation and the password grant', tokenQuerySuite);
+
+describe('the short path', shortPathSuite);
 
 describe('token exchange', tokenExchangeSuite);
 
