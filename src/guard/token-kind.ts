@@ -1,7 +1,9 @@
 import type { Claims } from './claims.js';
 
+type Algorithm = `${'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519';
+
 /** Asymmetric only: with a shared secret, whoever can check a token can forge one. */
-export const ALGORITHMS = [
+export const ALGORITHMS: Algorithm[] = [
   'RS256',
   'RS384',
   'RS512',

@@ -2,7 +2,6 @@
 import type { KoaContextWithOIDC, Provider, TokenEndpointGrantContext } from 'oidc-provider';
 import { urlBelow } from '../config/issuer-url.js';
 import type { Entry } from '../store/store.js';
-import { identityClaims } from '../tokens/claims.js';
 import { userAccess } from '../tokens/user-access.js';
 import { askOf, decided } from './ask.js';
 import { ASK_PARAM } from './authorization.js';
@@ -13,6 +12,7 @@ import { exchangeOf } from './exchange.js';
 import { GRANT_TYPES } from './grant-types.js';
 import type { EngineParts } from './parts.js';
 import { ROUTES } from './routes.js';
+import { answerSignIn } from './sign-in-answer.js';
 
 /** A second less than the interval, since a network does not keep requests evenly apart. */
 const POLL_WINDOW_MS = (POLL_INTERVAL - 1) * 1000;
@@ -23,7 +23,7 @@ const USED = 'the device code was used before. Start again';
 const refusal = (error: string, description: string): Error => new errors.CustomOIDCProviderError(error, description);
 
 export function addDeviceGrant(provider: Provider, parts: EngineParts, clients: ClientPairs): void {
-  const { config, limits, directory, grants, accessTokens, refreshTokens, clock } = parts;
+  const { config, limits, directory, grants, accessTokens, clock } = parts;
   const requests = deviceRequestsIn(parts);
   const page = urlBelow(config.issuer, ROUTES.code_verification);
 
@@ -80,21 +80,7 @@ export function addDeviceGrant(provider: Provider, parts: EngineParts, clients: 
     if (!(await requests.redeem(request))) throw refusal('invalid_grant', USED);
 
     const token = await accessTokens.mint(access);
-    Object.assign(exchangeOf(ctx), { access, tokenId: token.id });
-    const { nonce } = request.value.params;
-    const identity = { ...identityClaims(user, grant.scopes), auth_time: grant.authTime, sid: grant.sid, nonce };
-    ctx.body = {
-      access_token: token.value,
-      token_type: jkt ? 'DPoP' : 'Bearer',
-      expires_in: token.expiresIn,
-      scope: access.scopes.join(' '),
-      refresh_token: grant.scopes.includes('offline_access')
-        ? await refreshTokens.start(grant.id, client, jkt)
-        : undefined,
-      id_token: grant.scopes.includes('openid')
-        ? await new provider.IdToken(identity, { ctx }).issue({ use: 'idtoken' })
-        : undefined,
-    };
+    await answerSignIn(ctx, parts, { grant, user, access, token, nonce: request.value.params.nonce });
   }
 
   provider.registerGrantType(GRANT_TYPES.device_code, redeem, ['device_code']);

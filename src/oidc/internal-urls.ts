@@ -62,7 +62,6 @@ export function acceptInternalProofs(provider: Provider, { issuer, internalUrls 
     prototype,
     'urlFor',
   );
-  const audiences: (this: Context) => Set<string> = Reflect.get(prototype, 'clientJwtAuthExpectedAudience');
 
   Object.assign(prototype, {
     urlFor(this: Context, name: string, options?: Record<string, unknown>): string {
@@ -71,10 +70,6 @@ export function acceptInternalProofs(provider: Provider, { issuer, internalUrls 
       const claimed = proof && claimedUrl(proof);
       const isOurs = claimed && bases.some((base) => new URL(`${base}${ROUTES[route]}`).href === claimed);
       return isOurs ? claimed : publicUrl.call(this, name, options);
-    },
-    // These come from `urlFor` too, and a client assertion may still name the public endpoint.
-    clientJwtAuthExpectedAudience(this: Context): Set<string> {
-      return new Set([...audiences.call(this), publicUrl.call(this, this.route)]);
     },
   });
 }

@@ -3,7 +3,6 @@ import type { Client, User } from '../config/model.js';
 import { createStoreGrowth } from '../directory/store-growth.js';
 import { LimitError } from '../directory/limit-error.js';
 import { epochSeconds } from '../store/clock.js';
-import { identityClaims } from '../tokens/claims.js';
 import { grantFor, narrowToUser, planSignIn } from '../tokens/sign-in-plan.js';
 import { userAccess } from '../tokens/user-access.js';
 import { askOf, decided } from './ask.js';
@@ -11,6 +10,7 @@ import type { ClientPairs } from './clients.js';
 import { errors, provenKey } from './engine-internals.js';
 import { exchangeOf } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { answerSignIn } from './sign-in-answer.js';
 
 async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, client: Client): Promise<User> {
   const { username, password } = ctx.oidc.params ?? {};
@@ -28,7 +28,7 @@ async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, clien
 
 /** RFC 6749 §4.3, as a way out of a hand-made login endpoint. It is a sign-in like any other, without the page. */
 export function addPasswordGrant(provider: Provider, parts: EngineParts, clients: ClientPairs): void {
-  const { config, keys, limits, store, directory, grants, accessTokens, refreshTokens, clock } = parts;
+  const { config, keys, limits, store, directory, grants, accessTokens, clock } = parts;
   const growth = createStoreGrowth(config, keys, limits);
 
   async function handle(ctx: TokenEndpointGrantContext): Promise<void> {
@@ -45,20 +45,7 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
     await growth.admitCode(user.id);
     const token = await accessTokens.mint(access);
     await store.commit([grants.creation(grant, clock() + token.expiresIn * 1000)]);
-    const identity = { ...identityClaims(user, grant.scopes), auth_time: now };
-    Object.assign(exchangeOf(ctx), { grant, access, tokenId: token.id });
-    ctx.body = {
-      access_token: token.value,
-      token_type: jkt ? 'DPoP' : 'Bearer',
-      expires_in: token.expiresIn,
-      scope: access.scopes.join(' '),
-      refresh_token: grant.scopes.includes('offline_access')
-        ? await refreshTokens.start(grant.id, client, jkt)
-        : undefined,
-      id_token: grant.scopes.includes('openid')
-        ? await new provider.IdToken(identity, { ctx }).issue({ use: 'idtoken' })
-        : undefined,
-    };
+    await answerSignIn(ctx, parts, { grant, user, access, token });
   }
   provider.registerGrantType('password', handle, ['username', 'password', 'scope']);
 

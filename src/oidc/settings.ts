@@ -1,6 +1,7 @@
 import type { Configuration, FindAccount } from 'oidc-provider';
 import { basePathOf, urlBelow } from '../config/issuer-url.js';
 import { OPENID_SCOPES } from '../config/reserved.js';
+import { ALGORITHMS } from '../guard/token-kind.js';
 import { epochSeconds } from '../store/clock.js';
 import { IDENTITY_CLAIMS, identityClaims } from '../tokens/claims.js';
 import { adapterFactory } from './adapter.js';
@@ -34,19 +35,7 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     jwks: { keys: engineKeys(keys) },
     enabledJWA: {
       idTokenSigningAlgValues: ['RS256'],
-      clientAuthSigningAlgValues: [
-        'RS256',
-        'RS384',
-        'RS512',
-        'PS256',
-        'PS384',
-        'PS512',
-        'ES256',
-        'ES384',
-        'ES512',
-        'Ed25519',
-        'EdDSA',
-      ],
+      clientAuthSigningAlgValues: [...ALGORITHMS],
       dPoPSigningAlgValues: ['ES256', 'ES384', 'ES512', 'PS256', 'RS256', 'Ed25519', 'EdDSA'],
     },
     responseTypes: ['code'],

@@ -3,10 +3,9 @@ import type { Middleware } from 'koa';
 import type { Logger } from 'pino';
 import type { Visit } from '../oidc/contract.js';
 import type { TokenEvent } from '../store/audit.js';
-import { systemClock } from '../store/clock.js';
 import { routeOf, type Route } from './watch/route-names.js';
 import { tokenOutcome } from './watch/token-outcome.js';
-import { createWatch, type Watch } from './watch/watch.js';
+import type { Watch } from './watch/watch.js';
 
 const MAX_LOGGED_PATH = 200;
 
@@ -28,10 +27,7 @@ function errorOf(body: unknown): string | undefined {
 }
 
 /** Gives each request an id. When it ends, it is logged and counted, and a token request gets its audit event. */
-export function requestLog(
-  root: Logger,
-  watch: Watch = createWatch({ log: root, clock: systemClock }),
-): Middleware<Visit> {
+export function requestLog(root: Logger, watch: Watch): Middleware<Visit> {
   return async (ctx, next) => {
     const started = performance.now();
     const requestId = randomUUID();

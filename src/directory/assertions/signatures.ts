@@ -1,16 +1,13 @@
 import { createLocalJWKSet, errors, jwtVerify, type JWTVerifyGetKey, type JWTVerifyOptions } from 'jose';
 import type { PublicKeys } from '../../config/model.js';
 import { RETRY_SECONDS, type Keys } from '../../guard/key-cache.js';
+import { ALGORITHMS } from '../../guard/token-kind.js';
 import type { Clock } from '../../store/clock.js';
 import { LimitError } from '../limit-error.js';
 import { remoteKeys, type Fetch, type KeyAddress, type Warn } from './remote-keys.js';
 
 /** In seconds. */
 export const CLOCK_TOLERANCE = 30;
-
-const ALGORITHMS = ['RS', 'PS', 'ES']
-  .flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`))
-  .concat('EdDSA', 'Ed25519');
 
 const UNKNOWN_KEY = 'no key fits its kid and alg';
 

@@ -9,7 +9,7 @@ const NO_SIGNATURE_CHECK = 'The signature is unchecked.';
 export function checkAlgorithm({ alg }: JsonObject): Finding {
   const fix = 'Get the token from an issuer that signs with a private key, such as with RS256.';
   const name = typeof alg === 'string' ? alg : '';
-  if (ALGORITHMS.includes(name)) return passed('algorithm', `${name} is asymmetric.`);
+  if (ALGORITHMS.some((known) => known === name)) return passed('algorithm', `${name} is asymmetric.`);
   if (/^none$/i.test(name)) return failed('algorithm', 'unsigned', 'It is not signed: alg is none.', fix);
   if (/^HS\d{3}$/.test(name)) {
     return failed('algorithm', 'symmetric', `${name} is symmetric: whoever can check the token can forge one.`, fix);
