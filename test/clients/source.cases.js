@@ -8,19 +8,49 @@ import { MACHINE, useSite } from './site.js';
 describe('finding clients', () => {
   const site = useSite();
 
-  test('costs one read a second, and gives the same object until a change', async () => {
-    await site.clients.add({ id: 'busy', ...MACHINE });
+  test('costs one read a second for all clients, and gives the same object until a change', async () => {
+    for (const id of ['busy', 'calm']) await site.clients.add({ id, ...MACHINE });
     const get = jest.fn(site.parts.store.get);
     const { findClient } = createClientSource({ ...site.parts, store: { get } });
     moveClock(0);
-    const [first] = await Promise.all(['busy', 'busy', 'billing'].map(findClient));
+    const [first] = await Promise.all(['busy', 'busy', 'calm', 'billing'].map(findClient));
     await findClient('busy');
-    expect(get).toHaveBeenCalledTimes(1);
+    expect(get).toHaveBeenCalledTimes(3);
     moveClock(1);
+    await findClient('calm');
+    expect(await findClient('busy')).toBe(first);
+    expect(get).toHaveBeenCalledTimes(4);
+    await site.clients.remove('calm');
+    moveClock(1);
+    expect(await findClient('calm')).toBeUndefined();
     expect(await findClient('busy')).toBe(first);
     await site.clients.update('busy', { name: 'Busier' });
     moveClock(1);
     expect(await findClient('busy')).toMatchObject({ name: 'Busier' });
+  });
+
+  test('a change is seen although the client was asked for between it and the next revision', async () => {
+    for (const id of ['early', 'late']) await site.clients.add({ id, ...MACHINE });
+    const { findClient } = createClientSource(site.parts);
+    moveClock(0);
+    await findClient('early');
+    moveClock(0.5);
+    await findClient('late');
+    await site.clients.update('late', { disabled: true });
+    moveClock(0.5);
+    await findClient('late');
+    moveClock(0.5);
+    expect(await findClient('late')).toBeUndefined();
+  });
+
+  test('a store without a revision has each client read once a second', async () => {
+    await site.clients.add({ id: 'old', ...MACHINE });
+    const get = async (kind, id) => (kind === 'client' ? site.parts.store.get(kind, id) : undefined);
+    const { findClient } = createClientSource({ ...site.parts, store: { get } });
+    expect(await findClient('old')).toBeDefined();
+    await site.clients.remove('old');
+    moveClock(1);
+    expect(await findClient('old')).toBeUndefined();
   });
 
   test('leaves out one that the configuration no longer allows, until it is mended', async () => {

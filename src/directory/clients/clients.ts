@@ -9,7 +9,7 @@ import { DirectoryError, pageOf, pageSize, positionOf } from '../management.js';
 import type { ManagementParts, Page, PageQuery, Precondition } from '../management.js';
 import { leftoversIn } from './leftovers.js';
 import { newSecret } from './new-secret.js';
-import { ALL_CLIENTS, clientRecordsIn, originLookup, type ClientRecord } from './records.js';
+import { ALL_CLIENTS, clientRecordsIn, NEW_REVISION, originLookup, type ClientRecord } from './records.js';
 import { accepted, clientRules, parseInput } from './rules.js';
 import { clientChangesSchema, newClientSchema, secretRotationSchema } from './schemas.js';
 import type { ClientChanges, ClientView, IssuedClient, NewClient, SecretRotation } from './schemas.js';
@@ -73,7 +73,7 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       if (version !== undefined && version !== seen.version) {
         throw new DirectoryError('stale', `The client ${shown(id)} has changed since it was read. Read it again.`);
       }
-      if (await store.commit(plan(seen))) return;
+      if (await store.commit([...plan(seen), NEW_REVISION])) return;
     }
     throw new StoreUnavailableError('Too many writers are changing this client. Try again.');
   }
@@ -97,6 +97,7 @@ export function createClients({ config, store, clock, audit }: ManagementParts):
       const changes = [
         writing(id, record, null),
         subjects.change(subject, 'client', { expect: claim?.version ?? null }),
+        NEW_REVISION,
       ];
       await leftovers.clearForReuse(id);
       if (!(await store.commit(changes))) throw taken(id);

@@ -1,7 +1,7 @@
 import type { ClientInput } from '../../config/clients.js';
 import type { StoredSecret } from '../../config/model.js';
 import { collection, type Collection } from '../../store/collection.js';
-import type { Store } from '../../store/store.js';
+import type { Change, Store } from '../../store/store.js';
 
 /** What issuant.yaml would hold for a client, without its secret. */
 export type ClientSettings = Omit<ClientInput, 'secret' | 'secretHash'>;
@@ -21,3 +21,6 @@ export const ALL_CLIENTS = 'all';
 export const originLookup = (origin: string): string => `origin:${origin}`;
 
 export const clientRecordsIn = (store: Store): Collection<ClientRecord> => collection(store, 'client');
+
+/** Belongs in every commit that changes or removes a client. While its version stays, nodes trust what they have read. */
+export const NEW_REVISION: Change = { kind: 'client-revision', id: ALL_CLIENTS, value: true };

@@ -5,7 +5,7 @@ import type { Clock } from '../../store/clock.js';
 import type { Store } from '../../store/store.js';
 import { storedOrigins } from './origins.js';
 import { recent } from './recent.js';
-import { clientRecordsIn } from './records.js';
+import { clientRecordsIn, NEW_REVISION } from './records.js';
 import { clientRules } from './rules.js';
 
 /** Declared clients come first, and never cost a visit to the store. */
@@ -17,6 +17,13 @@ export interface ClientSource {
   findClient: (id: string) => Promise<Client | undefined>;
   /** Whether any client may call from this browser origin. It answers also while the store is down. */
   knowsOrigin: (origin: string) => Promise<boolean>;
+}
+
+interface StoredClient {
+  version: string;
+  /** The revision of all clients, as it was known before this one was read. */
+  revision?: string;
+  client?: Client;
 }
 
 export function createClientSource({
@@ -35,18 +42,27 @@ export function createClientSource({
   const issuerOrigin = new URL(config.issuer).origin;
   const isStoredOrigin = storedOrigins(store, clock);
 
-  const stored = recent<{ version: string; client?: Client }>(clock, async (id, last) => {
+  // Empty while the store has no revision, which vouches for nothing.
+  const revisions = recent<string>(clock, async (id) => (await store.get(NEW_REVISION.kind, id))?.version ?? '');
+  const stored = recent<StoredClient>(clock, async (id, last) => {
+    const revision = revisions.last(NEW_REVISION.id);
     const entry = await records.get(id);
     if (!entry) return undefined;
-    if (entry.version === last?.version) return last;
+    if (entry.version === last?.version) return { ...last, revision };
     const { client, problems } = rules.judgeRecord(id, entry.value);
-    return { version: entry.version, client: problems.length === 0 ? client : undefined };
+    return { version: entry.version, revision, client: problems.length === 0 ? client : undefined };
   });
+
+  async function findStored(id: string): Promise<Client | undefined> {
+    const revision = await revisions.get(NEW_REVISION.id);
+    const last = stored.last(id);
+    return (revision && last?.revision === revision ? last : await stored.get(id))?.client;
+  }
 
   return {
     async findClient(id) {
       if (id === docsClient.id) return docsClient;
-      const client = config.clients.get(id) ?? (nameFault(id) ? undefined : (await stored.get(id))?.client);
+      const client = config.clients.get(id) ?? (nameFault(id) ? undefined : await findStored(id));
       return client?.disabled ? undefined : client;
     },
     // The issuer's own pages send their origin with each form, and need no CORS.
