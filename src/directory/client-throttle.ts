@@ -33,12 +33,13 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
   const nameOf = counterNames(keys);
   const secretMatches = createSecretCheck(limits);
 
-  function budget({ count, window }: Rate, refusal: string, ...parts: string[]): Budget {
+  function budget({ count, window }: Rate, refusal: string, parts: string[], total?: string): Budget {
     const name = nameOf('client', window, ...parts);
     const refuse = (expiresAt: number): Error => new LimitError(429, refusal, expiresAt - clock());
     return {
+      name,
       check() {
-        const seen = tallies.peek(name, window * 1000);
+        const seen = tallies.peek(name, window * 1000, total);
         if (seen.count >= count) throw refuse(seen.expiresAt);
       },
       async spend() {
@@ -51,14 +52,23 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
   function failureBudgets(clientId: string, address: string): Budget[] {
     const network = networkOf(address);
     const refusal = 'too many failed client authentications from this address';
-    return [
-      budget(config.limits.failedClientAuthPerAddress, refusal, 'address', network),
-      budget(PER_CLIENT_AND_ADDRESS, refusal, 'pair', network, clientId),
-    ];
+    const ofAddress = budget(config.limits.failedClientAuthPerAddress, refusal, ['address', network]);
+    return [ofAddress, budget(PER_CLIENT_AND_ADDRESS, refusal, ['pair', network, clientId], ofAddress.name)];
+  }
+
+  // Naming the counters costs two HMACs, which a client that asks all the time need not pay each time.
+  const lastBudgets = new WeakMap<Client, { address: string; budgets: Budget[] }>();
+
+  function budgetsOf(client: Client, address: string): Budget[] {
+    const last = lastBudgets.get(client);
+    if (last?.address === address) return last.budgets;
+    const budgets = failureBudgets(client.id, address);
+    lastBudgets.set(client, { address, budgets });
+    return budgets;
   }
 
   async function checkProof(client: Client, address: string, holds: () => Promise<boolean>): Promise<boolean> {
-    const budgets = failureBudgets(client.id, address);
+    const budgets = budgetsOf(client, address);
     check(budgets);
     const matches = await holds();
     // Checked again, as parallel guesses may have failed meanwhile, and the right one must not stand out among them.
@@ -72,18 +82,13 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
     return false;
   }
 
-  // Naming the counters costs two HMACs, which a machine that asks all the time need not pay each time.
-  const lastBudgets = new WeakMap<Client, { address: string; budgets: Budget[] }>();
-
   return {
     checkProof,
     checkSecret: (client, readings, address) =>
       checkProof(client, address, () => anyMatches(client, readings, networkOf(address))),
 
     async isRightSecret(client, readings, address) {
-      const last = lastBudgets.get(client);
-      const budgets = last?.address === address ? last.budgets : failureBudgets(client.id, address);
-      lastBudgets.set(client, { address, budgets });
+      const budgets = budgetsOf(client, address);
       check(budgets);
       const matches = await anyMatches(client, readings);
       check(budgets);
@@ -93,12 +98,13 @@ export function createClientThrottle(config: Config, keys: KeySet, limits: Limit
     countClientFailure: (clientId, address) => spend(failureBudgets(clientId, address)),
 
     async admitClient({ id, rateLimit }) {
-      if (rateLimit) await spend([budget(rateLimit, 'this client has used up its rateLimit', 'rate', id)]);
+      if (rateLimit) await spend([budget(rateLimit, 'this client has used up its rateLimit', ['rate', id])]);
     },
   };
 }
 
 interface Budget {
+  name: string;
   check(): void;
   spend(): Promise<void>;
 }

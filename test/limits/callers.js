@@ -65,9 +65,9 @@ export function useIssuers() {
     return startOn(file, more);
   }
 
-  async function startTwoNodes() {
-    const first = await start();
-    return [first, await startOn(first.config.store.file)];
+  async function startTwoNodes(more) {
+    const first = await start(more);
+    return [first, await startOn(first.config.store.file, more)];
   }
   return { start, startTwoNodes };
 }

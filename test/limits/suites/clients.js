@@ -39,6 +39,23 @@ describe('clients', () => {
     expect(statuses(answers)).toEqual({ 200: 3, 429: 3 });
   });
 
+  test.each([
+    ['while the address still counts them', '200/1m', 1],
+    ['after the count of the address has ended', '200/5s', 6],
+  ])('a node that serves the right secret learns of failures elsewhere %s', async (_name, perAddress, seconds) => {
+    const nodes = await startTwoNodes({ limits: { failedClientAuthPerAddress: perAddress } });
+    const [one, other] = nodes.map((node) => caller(node, '192.0.2.1'));
+    for (let second = 0; second < 3; second++) {
+      moveClock(1);
+      expect((await other.token('billing', SECRET)).status).toBe(200);
+    }
+    await times(10, () => one.token('billing', 'wrong'));
+    moveClock(seconds);
+    await other.token('reports', SECRET);
+    await other.token('billing', SECRET);
+    expect((await other.token('billing', SECRET)).status).toBe(429);
+  });
+
   test("a stranger cannot spend a confidential client's rateLimit, which renews", async () => {
     const issuer = await start();
     await times(6, (index) => caller(issuer, '192.0.2.9').token('metered', index % 2 ? 'wrong' : undefined));
