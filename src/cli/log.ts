@@ -82,9 +82,19 @@ function inBatches(stream: DestinationStream): DestinationStream {
   };
 }
 
+/** Under load, many lines share a millisecond. */
+function isoTimes(): () => string {
+  let last = { at: 0, field: '' };
+  return () => {
+    const at = Date.now();
+    if (at !== last.at) last = { at, field: `,"time":"${new Date(at).toISOString()}"` };
+    return last.field;
+  };
+}
+
 /** The server's log, on stdout. */
 export function createLog({ level, readable }: { level: string; readable: boolean }): Logger {
-  const options = { level, timestamp: pino.stdTimeFunctions.isoTime };
+  const options = { level, timestamp: isoTimes() };
   if (!readable) return pino(options, inBatches(tolerantStdout()));
   return pino({ ...options, base: null }, { write: (json) => void process.stdout.write(readableLine(json)) });
 }

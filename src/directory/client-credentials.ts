@@ -52,8 +52,11 @@ export async function chooseCredentials(
 const agree = (one: string, other: string): boolean => !one || !other || one === other;
 
 export function single(body: URLSearchParams, name: string): string {
-  const [value = '', another] = new Set(body.getAll(name).filter(Boolean));
-  if (another) throw new CredentialsError(`The parameter ${name} is repeated with different values.`);
+  const values = body.getAll(name);
+  const value = values.find(Boolean) ?? '';
+  if (!values.every((other) => agree(value, other))) {
+    throw new CredentialsError(`The parameter ${name} is repeated with different values.`);
+  }
   return value;
 }
 
@@ -62,13 +65,15 @@ function basicReadings(authorization: string): Reading[] {
   const bytes = Buffer.from(BASIC.exec(authorization)?.[1] ?? '', 'base64');
   // Python's requests sends Latin-1.
   const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
-  const raw = [...text.matchAll(/:/g)]
-    .slice(0, MAX_SPLITS)
-    .map(({ index }) => ({ id: text.slice(0, index), secret: text.slice(index + 1) }));
+  const raw: Reading[] = [];
+  for (let at = text.indexOf(':'); at >= 0 && raw.length < MAX_SPLITS; at = text.indexOf(':', at + 1)) {
+    raw.push({ id: text.slice(0, at), secret: text.slice(at + 1) });
+  }
   const [first] = raw;
   if (!first) {
     throw new CredentialsError('The Authorization header must be Basic, then client_id:client_secret in base64.');
   }
+  if (!/[%+]/.test(text)) return raw;
   try {
     return [{ id: formDecoded(first.id), secret: formDecoded(first.secret) }, ...raw];
   } catch {

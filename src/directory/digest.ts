@@ -5,7 +5,12 @@ export function digest(value: string): string {
   return hash('sha256', value, 'base64url');
 }
 
+/** Compares two results of `digest` in a time that does not depend on their content. */
+export function sameDigest(expected: string, given: string): boolean {
+  return expected.length === given.length && timingSafeEqual(Buffer.from(expected), Buffer.from(given));
+}
+
 /** Compares in a time that depends on neither the length nor the content of the secret. */
 export function sameSecret(expected: string, given: string): boolean {
-  return timingSafeEqual(Buffer.from(digest(expected)), Buffer.from(digest(given)));
+  return sameDigest(digest(expected), digest(given));
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { BlockList, isIP, SocketAddress } from 'node:net';
+import { BlockList, isIP, SocketAddress, type Socket } from 'node:net';
 import type { Middleware } from 'koa';
 import type { Config } from '../config/model.js';
 import type { Visit } from '../oidc/contract.js';
@@ -28,8 +28,16 @@ function proxyList(ranges: string[]): BlockList {
 /** The caller's address is the nearest hop that is not one of our proxies. */
 export function addressReader({ trustedProxies }: Pick<Config, 'trustedProxies'>): (req: IncomingMessage) => string {
   const proxies = proxyList(trustedProxies);
+  const peers = new WeakMap<Socket, string>();
+
+  function peerOf(socket: Socket): string {
+    const address = peers.get(socket) ?? parseAddress(socket.remoteAddress ?? '');
+    if (address) peers.set(socket, address);
+    return address ?? '';
+  }
+
   return ({ socket, headers }) => {
-    let address = parseAddress(socket.remoteAddress ?? '') ?? '';
+    let address = peerOf(socket);
     // Each proxy appends its peer, so all that stands left of the first stranger is that stranger's own writing.
     const hops = trustedProxies.length > 0 ? String(headers['x-forwarded-for'] ?? '').split(',') : [];
     for (const hop of hops.reverse()) {

@@ -19,7 +19,7 @@ import type { Watch } from './watch/watch.js';
 const MAX_PLAIN_BYTES = 2048;
 const PLAIN_TYPE = /^application\/x-www-form-urlencoded(; ?charset=utf-8)?$/i;
 const PLAIN_BODY = /^[\w.~%+=&:/*@-]+$/;
-const PLAIN_NAMES = new Set(['grant_type', 'client_id', 'client_secret', 'scope', 'audience', 'resource']);
+const PLAIN_NAMES = ['grant_type', 'client_id', 'client_secret', 'scope', 'audience', 'resource'];
 
 interface Parts {
   config: Config;
@@ -37,8 +37,8 @@ function hasPlainHeaders({ method, headers }: IncomingMessage): boolean {
 
 function plainForm(body: string): URLSearchParams | undefined {
   const form = new URLSearchParams(PLAIN_BODY.test(body) ? body : '');
-  const names = new Set(form.keys());
-  const isPlain = names.size === form.size && [...names].every((name) => PLAIN_NAMES.has(name));
+  // No name is unknown, and none comes twice.
+  const isPlain = PLAIN_NAMES.filter((name) => form.has(name)).length === form.size;
   return isPlain && form.get('grant_type') === 'client_credentials' ? form : undefined;
 }
 
@@ -60,7 +60,7 @@ export function withShortPath(
 
     const scopes = [...new Set(form.get('scope')?.split(' ').filter(Boolean))];
     const targets = [...form.getAll('resource'), ...form.getAll('audience')].filter(Boolean);
-    const secrets = [...new Set(readings.map(({ secret }) => secret))];
+    const secrets = readings.map(({ secret }) => secret);
     if (!(await directory.isRightSecret(client, secrets, address))) return undefined;
     const access = machineAccess(config, client, { scopes, targets });
     await directory.admitClient(client);
@@ -69,9 +69,10 @@ export function withShortPath(
 
   async function answer(req: IncomingMessage, res: ServerResponse): Promise<void> {
     const started = performance.now();
-    const visit = { requestId: randomUUID(), address: addressOf(req) };
+    const requestId = randomUUID();
+    const address = addressOf(req);
     // The long path meets the same refusal or failure, and words it.
-    const issued = await issue(req, visit.address).catch(() => undefined);
+    const issued = await issue(req, address).catch(() => undefined);
     if (!issued) {
       app(req, res);
       return;
@@ -84,10 +85,10 @@ export function withShortPath(
       token_type: 'Bearer',
       scope: access.scopes.join(' '),
     });
-    watch.audit(issuedEvent('client_credentials', access, id), visit);
+    watch.audit(issuedEvent('client_credentials', access, id), { requestId, address });
     req.resume();
     res.writeHead(200, {
-      'X-Request-Id': visit.requestId,
+      'X-Request-Id': requestId,
       'X-Content-Type-Options': 'nosniff',
       Vary: 'Origin',
       'Access-Control-Expose-Headers': 'WWW-Authenticate',
@@ -98,7 +99,10 @@ export function withShortPath(
     res.end(body);
     const elapsed = performance.now() - started;
     watch.countRequest('token', 200, elapsed / 1000);
-    log.info({ ...visit, method: 'POST', path, status: 200, ms: Math.round(elapsed), short: true }, 'request');
+    log.info(
+      { requestId, address, method: 'POST', path, status: 200, ms: Math.round(elapsed), short: true },
+      'request',
+    );
   }
 
   return (req, res) => {

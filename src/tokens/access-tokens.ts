@@ -5,7 +5,7 @@ import type { KeySet } from '../keys/key-set.js';
 import { epochSeconds, type Clock } from '../store/clock.js';
 import type { Access } from './access.js';
 import { accessClaims } from './claims.js';
-import { signJwt } from './signature.js';
+import { jwtHeader, signUnder } from './signature.js';
 
 export interface AccessTokenClaims extends JWTPayload {
   sub: string;
@@ -52,6 +52,8 @@ export function createAccessTokens({
   keys: KeySet;
   clock: Clock;
 }): AccessTokens {
+  const headers = { 'at+jwt': jwtHeader(keys.signing, 'at+jwt'), JWT: jwtHeader(keys.signing, 'JWT') };
+
   function publicKeyFor({ kid }: JWSHeaderParameters): KeyObject {
     const key = keys.published.find((candidate) => candidate.kid === kid);
     if (!key) throw new errors.JWKSNoMatchingKey();
@@ -65,8 +67,9 @@ export function createAccessTokens({
       const id = `${idPrefixOf(access.client)}${randomUUID()}`;
       const iat = epochSeconds(clock);
       const expiresIn = Math.min(access.client.lifetimes.accessToken, (access.notAfter ?? Infinity) - iat);
-      const claims = { ...accessClaims(config, access), iat, exp: iat + expiresIn, jti: id };
-      return { value: await signJwt(keys.signing, access.api?.tokenType ?? 'at+jwt', claims), id, expiresIn };
+      const claims = Object.assign(accessClaims(config, access), { iat, exp: iat + expiresIn, jti: id });
+      const header = headers[access.api?.tokenType ?? 'at+jwt'];
+      return { value: await signUnder(header, keys.signing, claims), id, expiresIn };
     },
 
     async read(token) {

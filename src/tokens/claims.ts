@@ -16,8 +16,8 @@ type Holder = Omit<Access, 'client'> & { client: Pick<Client, 'id' | 'roles' | '
 export function accessClaims(config: Config, { client, user, api, scopes, grantId, act, jkt }: Holder): Claims {
   const subject = user ?? client;
   const audiences = api?.audiences ?? [config.issuer];
-  return {
-    ...custom(subject.claims),
+  // V8 is slow to add properties after a spread, and this runs for every token.
+  return Object.assign(custom(subject.claims), {
     iss: config.issuer,
     sub: subject.id,
     aud: audiences.length === 1 ? audiences[0] : audiences,
@@ -30,7 +30,7 @@ export function accessClaims(config: Config, { client, user, api, scopes, grantI
     grant_id: grantId,
     act,
     cnf: jkt === undefined ? undefined : { jkt },
-  };
+  });
 }
 
 /** The claims that each OpenID scope opens, beside the custom claims under `profile`. */

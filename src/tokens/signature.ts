@@ -14,7 +14,14 @@ export function signRs256(key: SigningKey, data: Uint8Array): Promise<Buffer> {
 
 const encoded = (part: object): string => Buffer.from(JSON.stringify(part)).toString('base64url');
 
-export async function signJwt(key: SigningKey, typ: string, claims: Claims): Promise<string> {
-  const signed = `${encoded({ alg: 'RS256', typ, kid: key.kid })}.${encoded(claims)}`;
+export const jwtHeader = (key: SigningKey, typ: string): string => encoded({ alg: 'RS256', typ, kid: key.kid });
+
+/** A caller that signs all the time keeps its `jwtHeader`. */
+export async function signUnder(header: string, key: SigningKey, claims: Claims): Promise<string> {
+  const signed = `${header}.${encoded(claims)}`;
   return `${signed}.${(await signRs256(key, Buffer.from(signed))).toString('base64url')}`;
+}
+
+export function signJwt(key: SigningKey, typ: string, claims: Claims): Promise<string> {
+  return signUnder(jwtHeader(key, typ), key, claims);
 }

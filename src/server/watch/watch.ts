@@ -61,7 +61,7 @@ export function createWatch({ log, clock, workers = 1 }: WatchParts): Watch {
 
   return {
     audit(event, request) {
-      const entry = { ...event, requestId: request?.requestId, address: request?.address };
+      const entry = Object.assign({}, event, { requestId: request?.requestId, address: request?.address });
       trail.info(entry, 'audit');
       seen.stored?.write(entry);
       metrics.countEvent(event);
