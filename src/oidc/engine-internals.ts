@@ -6,6 +6,7 @@ import type {
   Client,
   ClientCredentials,
   ClientMetadata,
+  KoaContextWithOIDC,
   TokenEndpointGrantContext,
   Provider,
   RefreshToken,
@@ -24,6 +25,20 @@ export { errors, interactionPolicy };
 export function pinPublicAddress(provider: Provider, { protocol, host }: URL, mountPath: string): void {
   Object.defineProperties(provider.request, { protocol: { value: protocol.slice(0, -1) }, host: { value: host } });
   Object.assign(provider.context, { mountPath });
+}
+
+/** Lets `choose` name the URL of an endpoint for one request. Where it names none, the engine's own stands. */
+export function overrideUrls(
+  provider: Provider,
+  choose: (ctx: KoaContextWithOIDC, name: string) => string | undefined,
+): void {
+  const { prototype } = provider.OIDCContext;
+  const ownUrl: (name: string, options?: Record<string, unknown>) => string = Reflect.get(prototype, 'urlFor');
+  Object.assign(prototype, {
+    urlFor(this: { ctx: KoaContextWithOIDC }, name: string, options?: Record<string, unknown>): string {
+      return choose(this.ctx, name) ?? ownUrl.call(this, name, options);
+    },
+  });
 }
 
 interface ClientSource {

@@ -1,8 +1,9 @@
 import { decodeJwt } from 'jose';
 import type { Middleware } from 'koa';
-import type { KoaContextWithOIDC, Provider } from 'oidc-provider';
+import type { Provider } from 'oidc-provider';
 import { internalAuthority, urlBelow } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
+import { overrideUrls } from './engine-internals.js';
 import { ROUTES } from './routes.js';
 
 const BACK_CHANNEL = [
@@ -56,20 +57,11 @@ function claimedUrl(proof: string): string | undefined {
 export function acceptInternalProofs(provider: Provider, { issuer, internalUrls }: Config): void {
   if (internalUrls.length === 0) return;
   const bases = internalUrls.map((address) => internalAuthority(issuer, address));
-  const { prototype } = provider.OIDCContext;
-  type Context = KoaContextWithOIDC['oidc'] & { ctx: KoaContextWithOIDC };
-  const publicUrl: (this: Context, name: string, options?: Record<string, unknown>) => string = Reflect.get(
-    prototype,
-    'urlFor',
-  );
-
-  Object.assign(prototype, {
-    urlFor(this: Context, name: string, options?: Record<string, unknown>): string {
-      const route = TAKE_PROOFS.find((one) => one === name && one === this.route);
-      const proof = route && this.ctx.get('DPoP');
-      const claimed = proof && claimedUrl(proof);
-      const isOurs = claimed && bases.some((base) => new URL(`${base}${ROUTES[route]}`).href === claimed);
-      return isOurs ? claimed : publicUrl.call(this, name, options);
-    },
+  overrideUrls(provider, (ctx, name) => {
+    const route = TAKE_PROOFS.find((one) => one === name && one === ctx.oidc.route);
+    const proof = route && ctx.get('DPoP');
+    const claimed = proof && claimedUrl(proof);
+    const isOurs = claimed && bases.some((base) => new URL(`${base}${ROUTES[route]}`).href === claimed);
+    return isOurs ? claimed : undefined;
   });
 }

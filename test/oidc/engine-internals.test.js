@@ -59,3 +59,11 @@ test('URLs still come from the pinned address', () => {
   const ctx = provider.createContext({ url: '/token', headers: { host: 'other.example' }, socket: {} }, {});
   expect(new provider.OIDCContext(ctx).urlFor('token')).toBe('https://issuer.example/auth/token');
 });
+
+test('the URL of an endpoint can still be chosen for one request', () => {
+  const ctx = provider.createContext({ url: '/token', headers: { host: 'issuer.example' }, socket: {} }, {});
+  const oidc = new provider.OIDCContext(ctx);
+  const own = oidc.urlFor('userinfo');
+  internals.overrideUrls(provider, (seen, name) => (seen === ctx && name === 'token' ? 'http://inside' : undefined));
+  expect([oidc.urlFor('token'), oidc.urlFor('userinfo')]).toEqual(['http://inside', own]);
+});
