@@ -23,9 +23,14 @@ export interface Collection<T> {
   swap(seen: Entry<T>, value: T, placement?: Placement): Promise<boolean>;
   /**
    * Reads, changes and swaps until no other writer comes between. `revise` returns undefined to leave the record alone.
-   * Resolves to what the record then holds, or to undefined if it is absent.
+   * Resolves to what the record then holds, or to undefined if it is absent. `known`, from an earlier read, saves the
+   * first read if it can be swapped; every other outcome rests on a new read.
    */
-  update(id: string, revise: (value: T) => (Placement & { value: T }) | undefined): Promise<T | undefined>;
+  update(
+    id: string,
+    revise: (value: T) => (Placement & { value: T }) | undefined,
+    known?: Entry<T>,
+  ): Promise<T | undefined>;
   delete(id: string): Promise<void>;
   /** One part of a commit that spans several records. */
   change(id: string, value: T | undefined, options?: Placement & Pick<Change, 'expect'>): Change;
@@ -51,10 +56,12 @@ export function collection<T>(store: Store, kind: string): Collection<T> {
       await store.commit([records.change(id, undefined)]);
     },
 
-    async update(id, revise) {
+    async update(id, revise, known) {
       for (let attempt = 0; attempt < UPDATE_ATTEMPTS; attempt++) {
-        const seen = await records.get(id);
+        const isEarlier = attempt === 0 && known !== undefined;
+        const seen = isEarlier ? known : await records.get(id);
         const revision = seen && revise(seen.value);
+        if (isEarlier && !revision) continue;
         if (!seen || !revision) return seen?.value;
         const { value, ...placement } = revision;
         if (await records.swap(seen, value, placement)) return value;

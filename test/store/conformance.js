@@ -117,6 +117,34 @@ export function describeStore(name, create, { shared = false } = {}) {
       expect(values).toEqual([1, undefined, undefined, undefined, undefined, 6]);
     });
 
+    test('swaps a value and keeps its expiry and lookups, or moves either when told', async () => {
+      const expiresAt = subject.clock() + MINUTE;
+      await notes.put('a', 0, { expiresAt, lookups: ['x'] });
+      const first = await notes.get('a');
+      expect([await notes.swap(first, 1), await notes.swap(first, 2)]).toEqual([true, false]);
+      expect(await notes.list('x', { limit: 9 })).toMatchObject([{ value: 1, expiresAt }]);
+
+      await notes.swap(await notes.get('a'), 3, { lookups: ['y'] });
+      expect([await ids('x'), await ids('y')]).toEqual([[], ['a']]);
+      await notes.swap(await notes.get('a'), 4, { expiresAt: expiresAt + MINUTE });
+      await subject.pass(MINUTE);
+      expect(await ids('y')).toEqual(['a']);
+
+      const last = await notes.get('a');
+      await subject.pass(MINUTE);
+      expect(await notes.swap(last, 5)).toBe(false);
+    });
+
+    test('never lets an earlier read decide an update once the record has changed', async () => {
+      const addOne = (value) => ({ value: value + 1 });
+      await notes.put('a', 0);
+      const known = await notes.get('a');
+      expect([await notes.update('a', addOne, known), await notes.update('a', addOne, known)]).toEqual([1, 2]);
+      await notes.delete('a');
+      expect(await notes.update('a', () => undefined, known)).toBeUndefined();
+      expect(await notes.update('a', addOne, known)).toBeUndefined();
+    });
+
     test('lets one of many parallel writers win, and loses no update', async () => {
       expect((await together(20, () => notes.create('a', 0))).filter(Boolean)).toHaveLength(1);
       await together(20, () => notes.update('a', (value) => ({ value: value + 1 })));

@@ -28,6 +28,7 @@ for i = 1, count do
   local old = redis.call('HMGET', KEYS[1 + i], 'version', 'expires', 'lookups')
   local version = old[1] and (old[2] == '+inf' or tonumber(old[2]) > now) and old[1] or cjson.null
   if plan.expect ~= nil and plan.expect ~= version then return 0 end
+  plan.stays = version ~= cjson.null and plan.expires == old[2] and cjson.encode(plan.lists) == old[3]
   plan.leaves = old[3] and cjson.decode(old[3]) or {}
   plans[i] = plan
   adds = adds or plan.version ~= nil
@@ -40,8 +41,7 @@ local function unlist(list, id)
   redis.call('ZREM', list .. '/expiry', id)
 end
 
-for i, plan in ipairs(plans) do
-  local key = KEYS[1 + i]
+local function replace(key, plan, entry)
   redis.call('DEL', key)
   for _, list in ipairs(plan.leaves) do
     unlist(list, plan.id)
@@ -49,7 +49,7 @@ for i, plan in ipairs(plans) do
   end
   if plan.version then
     redis.call('HSET', key, 'version', plan.version, 'expires', plan.expires,
-      'lookups', cjson.encode(plan.lists), 'entry', ARGV[2 + count + i])
+      'lookups', cjson.encode(plan.lists), 'entry', entry)
     if plan.ttl then redis.call('PEXPIRE', key, plan.ttl) end
     for _, list in ipairs(plan.lists) do
       redis.call('ZADD', list .. '/ids', 0, plan.id)
@@ -57,6 +57,12 @@ for i, plan in ipairs(plans) do
       touched[list] = (touched[list] or 0) + 1
     end
   end
+end
+
+-- A record that keeps its expiry and its lookups leaves the lists alone.
+for i, plan in ipairs(plans) do
+  local key, entry = KEYS[1 + i], ARGV[2 + count + i]
+  if plan.stays then redis.call('HSET', key, 'version', plan.version, 'entry', entry) else replace(key, plan, entry) end
 end
 
 -- A list sheds expired members faster than it gains new ones, and lives as long as its last member.

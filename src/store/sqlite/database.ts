@@ -2,7 +2,8 @@ import { connect, type SqlValue, type Statement } from './driver.js';
 
 export interface Database {
   exec(sql: string): void;
-  run(sql: string, ...values: SqlValue[]): void;
+  /** Gives the number of rows that changed. */
+  run(sql: string, ...values: SqlValue[]): number;
   /** For a query with one row at most. In libsql it costs a fraction of `all`. */
   first<Row>(sql: string, ...values: SqlValue[]): Row | undefined;
   all<Row>(sql: string, ...values: SqlValue[]): Row[];
@@ -25,8 +26,8 @@ export async function createDatabase(): Promise<Database> {
   let attached = false;
 
   function prepared(sql: string): Statement {
-    const statement = statements.get(sql) ?? connection.prepare(sql);
-    statements.set(sql, statement);
+    let statement = statements.get(sql);
+    if (!statement) statements.set(sql, (statement = connection.prepare(sql)));
     return statement;
   }
 
@@ -55,9 +56,7 @@ export async function createDatabase(): Promise<Database> {
       connection.exec(sql);
     },
 
-    run: (sql, ...values) => {
-      prepared(sql).run(...values);
-    },
+    run: (sql, ...values) => Number(prepared(sql).run(...values).changes),
 
     // The caller's SQL decides the shape of a row.
     first: <Row>(sql: string, ...values: SqlValue[]) => prepared(sql).get(...values) as Row | undefined,

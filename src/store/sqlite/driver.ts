@@ -3,7 +3,7 @@ import { IssuantError } from '../../config/errors.js';
 export type SqlValue = string | number | Uint8Array | null;
 
 export interface Statement {
-  run(...values: SqlValue[]): unknown;
+  run(...values: SqlValue[]): { changes: number | bigint };
   get(...values: SqlValue[]): unknown;
   all(...values: SqlValue[]): unknown[];
 }

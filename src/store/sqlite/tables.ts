@@ -25,14 +25,18 @@ export const SCHEMA = `
 `;
 
 const LIVE = '(expires_at IS NULL OR expires_at > ?)';
-const ONE_RECORD = `FROM records WHERE kind = ? AND id = ? AND ${LIVE}`;
+const ONE_RECORD = `kind = ? AND id = ? AND ${LIVE}`;
+const READ_ENTRY = `SELECT entry FROM records WHERE ${ONE_RECORD}`;
+const SWAP_VALUE = `UPDATE records SET version = ?, entry = ?
+  WHERE ${ONE_RECORD} AND version = ? AND expires_at IS ? AND lookups = ?`;
 /** No UTF-8 text holds this byte, so a prefix followed by it is above every id with that prefix. */
 const ABOVE_ALL_TEXT = Buffer.of(0xff);
 
 const bytes = (text: string): Buffer => Buffer.from(text);
+const inHex = (lookups: string[]): string => JSON.stringify(lookups.map((lookup) => bytes(lookup).toString('hex')));
 
 export function readEntry(database: Database, now: number, kind: string, id: string): Entry | undefined {
-  const row = database.first<{ entry: string }>(`SELECT entry ${ONE_RECORD}`, bytes(kind), bytes(id), now);
+  const row = database.first<{ entry: string }>(READ_ENTRY, bytes(kind), bytes(id), now);
   return row && decodeEntry(row.entry);
 }
 
@@ -69,8 +73,18 @@ export function readRows(database: Database, now: number, after: number): Row[] 
   );
 }
 
+/** A swap that keeps the expiry and the lookups touches no index, and so writes one page. False for any other. */
+function swapInPlace(database: Database, now: number, { kind, id, expect, record }: Write): boolean {
+  if (!record || !expect) return false;
+  const { version, json, expiresAt = null, lookups } = record;
+  return database.run(SWAP_VALUE, version, json, bytes(kind), bytes(id), now, expect, expiresAt, inHex(lookups)) === 1;
+}
+
 /** Checks everything before it writes anything, so a refused commit leaves the transaction that it shares intact. */
 export function applyWrites(database: Database, now: number, writes: readonly Write[]): boolean {
+  const [first, second] = writes;
+  if (first && !second && swapInPlace(database, now, first)) return true;
+
   const absent = new Set<Write>();
   function versionOf(write: Write): string | undefined {
     const sql = `SELECT version, ${LIVE} AS live FROM records WHERE kind = ? AND id = ?`;
@@ -86,8 +100,7 @@ export function applyWrites(database: Database, now: number, writes: readonly Wr
     if (!absent.has(write)) database.run('DELETE FROM records WHERE kind = ? AND id = ?', ...key);
     if (!record) continue;
     const { version, expiresAt = null, json, lookups } = record;
-    const inHex = JSON.stringify(lookups.map((lookup) => bytes(lookup).toString('hex')));
-    database.run('INSERT INTO records VALUES (?, ?, ?, ?, ?, ?)', ...key, version, expiresAt, inHex, json);
+    database.run('INSERT INTO records VALUES (?, ?, ?, ?, ?, ?)', ...key, version, expiresAt, inHex(lookups), json);
     for (const lookup of lookups) {
       database.run('INSERT INTO lookups (kind, id, lookup) VALUES (?, ?, ?)', ...key, bytes(lookup));
     }
