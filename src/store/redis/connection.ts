@@ -16,6 +16,8 @@ export interface Connection {
   redis: Redis;
   open(): Promise<void>;
   run(script: Script, keys: string[], args?: Argument[]): Promise<unknown>;
+  /** Sends the commands of this turn of the event loop together, so that Redis syncs once for all of them. */
+  gather(): void;
   /** Reads Redis's clock, for `deadline`. */
   synchronize(): Promise<void>;
   /** The time on Redis's clock after which a commit sent now must not be applied. */
@@ -62,6 +64,15 @@ export function createConnection(options: ClientOptions): Connection {
         if (!messageOf(error).startsWith('NOSCRIPT')) throw error;
         return redis.call('EVAL', [source, ...rest]);
       }
+    },
+
+    gather() {
+      const { stream } = redis;
+      if (stream.writableCorked) return;
+      stream.cork();
+      setImmediate(() => {
+        stream.uncork();
+      });
     },
 
     async synchronize() {

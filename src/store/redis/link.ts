@@ -105,6 +105,7 @@ export async function openLink({ client, name, log, admit, probe }: LinkOptions)
       const connection = usable;
       if (closed || !connection)
         throw new StoreUnavailableError(closed || !outage ? 'The store is closed.' : outage.message);
+      connection.gather();
       const answer = inTime(work(connection));
       calls.add(answer);
       try {
