@@ -23,7 +23,7 @@ const USED = 'the device code was used before. Start again';
 const refusal = (error: string, description: string): Error => new errors.CustomOIDCProviderError(error, description);
 
 export function addDeviceGrant(provider: Provider, parts: EngineParts, clients: ClientPairs): void {
-  const { config, limits, directory, grants, accessTokens, clock } = parts;
+  const { config, limits, directory, grants, accessTokens, refreshTokens, clock } = parts;
   const requests = deviceRequestsIn(parts);
   const page = urlBelow(config.issuer, ROUTES.code_verification);
 
@@ -80,7 +80,10 @@ export function addDeviceGrant(provider: Provider, parts: EngineParts, clients: 
     if (!(await requests.redeem(request))) throw refusal('invalid_grant', USED);
 
     const token = await accessTokens.mint(access);
-    await answerSignIn(ctx, parts, { grant, user, access, token, nonce: request.value.params.nonce });
+    const refreshToken = grant.scopes.includes('offline_access')
+      ? await refreshTokens.start(grant.id, client, jkt)
+      : undefined;
+    await answerSignIn(ctx, { grant, user, access, token, refreshToken, nonce: request.value.params.nonce });
   }
 
   provider.registerGrantType(GRANT_TYPES.device_code, redeem, ['device_code']);

@@ -28,7 +28,7 @@ async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, clien
 
 /** RFC 6749 §4.3, as a way out of a hand-made login endpoint. It is a sign-in like any other, without the page. */
 export function addPasswordGrant(provider: Provider, parts: EngineParts, clients: ClientPairs): void {
-  const { config, keys, limits, store, directory, grants, accessTokens, clock } = parts;
+  const { config, keys, limits, store, directory, grants, accessTokens, refreshTokens, clock } = parts;
   const growth = createStoreGrowth(config, keys, limits);
 
   async function handle(ctx: TokenEndpointGrantContext): Promise<void> {
@@ -44,8 +44,10 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
 
     await growth.admitCode(user.id);
     const token = await accessTokens.mint(access);
-    await store.commit([grants.creation(grant, clock() + token.expiresIn * 1000)]);
-    await answerSignIn(ctx, parts, { grant, user, access, token });
+    const family = grant.scopes.includes('offline_access') ? refreshTokens.newFamily(grant.id, client, jkt) : undefined;
+    const keepUntil = family?.keepUntil ?? clock() + token.expiresIn * 1000;
+    await store.commit([grants.creation({ ...grant, refresh: family?.refresh }, keepUntil)]);
+    await answerSignIn(ctx, { grant, user, access, token, refreshToken: family?.token });
   }
   provider.registerGrantType('password', handle, ['username', 'password', 'scope']);
 

@@ -92,9 +92,12 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
 
 function accountFinder({ directory }: EngineParts): FindAccount {
   return async (ctx, id) => {
-    // At userinfo the token has brought its user, who may be one that `issuant token create` made up.
-    const user = ctx.oidc.route === 'userinfo' ? exchangeOf(ctx).user : await directory.findActiveUser(id);
-    exchangeOf(ctx).user = user;
+    const exchange = exchangeOf(ctx);
+    // At userinfo the token has brought its user, who may be one that `issuant token create` made up. At the token
+    // endpoint the grant has.
+    const isKnown = ctx.oidc.route === 'userinfo' || (ctx.oidc.route === 'token' && exchange.user?.id === id);
+    const user = isKnown ? exchange.user : await directory.findActiveUser(id);
+    exchange.user = user;
     return user && { accountId: user.id, claims: (_use, scope) => identityClaims(user, scope.split(' ')) };
   };
 }

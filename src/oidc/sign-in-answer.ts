@@ -5,7 +5,6 @@ import type { MintedToken } from '../tokens/access-tokens.js';
 import type { Access } from '../tokens/access.js';
 import { identityClaims } from '../tokens/claims.js';
 import { exchangeOf } from './exchange.js';
-import type { EngineParts } from './parts.js';
 
 interface SignIn {
   /** It must be in the store already. */
@@ -13,14 +12,14 @@ interface SignIn {
   user: User;
   access: Access;
   token: MintedToken;
+  refreshToken?: string;
   nonce?: unknown;
 }
 
-/** The token response of a sign-in by one of our own grants, with the refresh and ID tokens that its scopes ask for. */
+/** The token response of a sign-in by one of our own grants, with an ID token if its scopes ask for one. */
 export async function answerSignIn(
   ctx: KoaContextWithOIDC,
-  { refreshTokens }: EngineParts,
-  { grant, user, access, token, nonce }: SignIn,
+  { grant, user, access, token, refreshToken, nonce }: SignIn,
 ): Promise<void> {
   Object.assign(exchangeOf(ctx), { grant, access, tokenId: token.id });
   const identity = { ...identityClaims(user, grant.scopes), auth_time: grant.authTime, sid: grant.sid, nonce };
@@ -29,9 +28,7 @@ export async function answerSignIn(
     token_type: access.jkt ? 'DPoP' : 'Bearer',
     expires_in: token.expiresIn,
     scope: access.scopes.join(' '),
-    refresh_token: grant.scopes.includes('offline_access')
-      ? await refreshTokens.start(grant.id, access.client, access.jkt)
-      : undefined,
+    refresh_token: refreshToken,
     id_token: grant.scopes.includes('openid')
       ? await new ctx.oidc.provider.IdToken(identity, { ctx }).issue({ use: 'idtoken' })
       : undefined,

@@ -7,6 +7,7 @@ import { sameSecret } from '../directory/digest.js';
 import type { Grant, Grants, RefreshFamily } from '../directory/grants.js';
 import type { KeySet } from '../keys/key-set.js';
 import type { Clock } from '../store/clock.js';
+import type { Entry } from '../store/store.js';
 
 const TOKEN_SHAPE = /^([\w-]{22})\.(0|[1-9]\d{0,14})\.[\w-]{43}$/;
 
@@ -18,6 +19,8 @@ type Standing = 'current' | 'repeated' | 'replayed';
 
 export interface PresentedToken {
   grant: Grant;
+  /** The record that `grant` was read from. */
+  entry: Entry<Grant>;
   family: RefreshFamily;
   generation: number;
   standing: Standing;
@@ -34,7 +37,17 @@ export interface Successor {
   delivered(): Promise<void>;
 }
 
+export interface NewFamily {
+  refresh: RefreshFamily;
+  /** The first one. It works once the grant is stored with `refresh`. */
+  token: string;
+  /** The grant must outlive the last access token that the family can fetch. */
+  keepUntil: number;
+}
+
 export interface RefreshTokens {
+  /** For a grant that is not stored yet, so that one commit holds both. */
+  newFamily(grantId: string, client: Client, jkt?: string): NewFamily;
   /** The first token of a sign-in. If the grant has been revoked meanwhile, the token is dead from the start. */
   start(grantId: string, client: Client, jkt?: string): Promise<string>;
   /** Undefined if the token is not ours, or its family has expired or been revoked. */
@@ -78,48 +91,57 @@ export function createRefreshTokens({
     );
   }
 
+  function newFamily(grantId: string, client: Client, jkt?: string): NewFamily {
+    const { lifetimes } = client;
+    const salt = randomBytes(16).toString('base64url');
+    const refresh = {
+      salt,
+      binding: bindingFor(client, jkt, 0),
+      generation: 0,
+      graceEndsAt: 0,
+      expiresAt: clock() + lifetimes.refreshToken * 1000,
+    };
+    return { refresh, token: tokenOf(grantId, salt, 0), keepUntil: refresh.expiresAt + lifetimes.accessToken * 1000 };
+  }
+
   return {
+    newFamily,
+
     async start(grantId, client, jkt) {
-      const { lifetimes } = client;
-      const binding = bindingFor(client, jkt, 0);
-      const salt = randomBytes(16).toString('base64url');
-      const refresh = {
-        salt,
-        binding,
-        generation: 0,
-        graceEndsAt: 0,
-        expiresAt: clock() + lifetimes.refreshToken * 1000,
-      };
-      // The grant outlives the last access token that the family can fetch.
-      const expiresAt = refresh.expiresAt + lifetimes.accessToken * 1000;
-      await grants.update(grantId, (grant) => ({ value: { ...grant, refresh }, expiresAt }));
-      return tokenOf(grantId, salt, 0);
+      const { refresh, token, keepUntil } = newFamily(grantId, client, jkt);
+      await grants.update(grantId, (grant) => ({ value: { ...grant, refresh }, expiresAt: keepUntil }));
+      return token;
     },
 
     async find(token) {
       const [, grantId, digits] = TOKEN_SHAPE.exec(token) ?? [];
-      const grant = grantId === undefined ? undefined : (await grants.get(grantId))?.value;
+      const entry = grantId === undefined ? undefined : await grants.get(grantId);
+      const grant = entry?.value;
       const family = grant?.refresh;
-      if (!grant || !family || family.expiresAt <= clock()) return undefined;
+      if (!entry || !grant || !family || family.expiresAt <= clock()) return undefined;
       const generation = Number(digits);
       if (!sameSecret(tokenOf(grant.id, family.salt, generation), token)) return undefined;
       // A token from before the binding needs no key, so its replay still ends a family that a thief has bound.
       const jkt = family.binding && generation >= family.binding.from ? family.binding.jkt : undefined;
-      return { grant, family, generation, jkt, standing: standingOf(family, generation) };
+      return { grant, entry, family, generation, jkt, standing: standingOf(family, generation) };
     },
 
-    async rotate({ grant: { id }, family: { salt }, generation }, client, jkt) {
+    async rotate({ grant: { id }, entry, family: { salt }, generation }, client, jkt) {
       const { refreshGrace } = client.lifetimes;
       const next = generation + 1;
       let standing: Standing | undefined;
-      const stored = await grants.update(id, ({ refresh, ...grant }) => {
-        standing = refresh && standingOf(refresh, generation);
-        if (refresh?.binding && refresh.binding.jkt !== jkt) standing = 'replayed';
-        if (!refresh || standing !== 'current') return undefined;
-        const graceEndsAt = refreshGrace === 0 ? 0 : clock() + Math.max(refreshGrace, LOST_ANSWER_GRACE) * 1000;
-        const binding = refresh.binding ?? bindingFor(client, jkt, next);
-        return { value: { ...grant, refresh: { ...refresh, binding, generation: next, graceEndsAt } } };
-      });
+      const stored = await grants.update(
+        id,
+        ({ refresh, ...grant }) => {
+          standing = refresh && standingOf(refresh, generation);
+          if (refresh?.binding && refresh.binding.jkt !== jkt) standing = 'replayed';
+          if (!refresh || standing !== 'current') return undefined;
+          const graceEndsAt = refreshGrace === 0 ? 0 : clock() + Math.max(refreshGrace, LOST_ANSWER_GRACE) * 1000;
+          const binding = refresh.binding ?? bindingFor(client, jkt, next);
+          return { value: { ...grant, refresh: { ...refresh, binding, generation: next, graceEndsAt } } };
+        },
+        entry,
+      );
       if (!stored || (standing !== 'current' && standing !== 'repeated')) return undefined;
       return {
         value: tokenOf(id, salt, next),
