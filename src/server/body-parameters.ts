@@ -8,6 +8,7 @@ const FORM = 'application/x-www-form-urlencoded';
 const JSON_TYPE = /^(application\/([\w.-]+\+)?json|text\/json)$/;
 /** What curl, fetch and others put on a body when they are told no type. */
 const DEFAULT_TYPES = ['', FORM, 'text/plain'];
+const UTF_8 = new TextDecoder('utf-8', { fatal: true });
 const UTF_16_MARKS = new Map([
   ['fffe', 'utf-16le'],
   ['feff', 'utf-16be'],
@@ -43,7 +44,7 @@ function decoded(body: Buffer, charset = 'utf-8'): string {
   // Libraries name Latin-1 by default, also for bytes that their caller has made.
   const encoding = marked ?? (charset === 'iso-8859-1' && isUtf8(body) ? 'utf-8' : charset);
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(body);
+    return (encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding, { fatal: true })).decode(body);
   } catch (cause) {
     throw new RequestBodyError(400, 'The charset of the body is unknown, or does not fit it. Send UTF-8.', { cause });
   }

@@ -6,9 +6,9 @@ import type { Directory } from '../directory/directory.js';
 import { ClientRequest } from '../oidc/client-request.js';
 import type { Engine, Visit } from '../oidc/contract.js';
 import { ROUTES } from '../oidc/routes.js';
-import { readBody, RequestBodyError } from '../pages/request-body.js';
+import { RequestBodyError } from '../pages/request-body.js';
 import { bodyParameters } from './body-parameters.js';
-import { checkParameters, MAX_BODY_BYTES } from './request-bounds.js';
+import { checkParameters, peekBody } from './request-bounds.js';
 import { parameterTidier } from './tidy-parameters.js';
 
 const CLIENT_PATHS: readonly string[] = Object.values(ROUTES).filter((path) => path.startsWith('/oauth/'));
@@ -32,10 +32,12 @@ export function protocolRequests({ config, directory, engine }: Parts): Middlewa
   const tidy = parameterTidier(config);
 
   async function clientRequest(ctx: ParameterizedContext<Visit>): Promise<ClientRequest> {
-    const sent = bodyParameters(ctx.headers, await readBody(ctx.req, MAX_BODY_BYTES));
+    const body = (await peekBody(ctx.req)) ?? Buffer.alloc(0);
+    ctx.req.resume();
+    const sent = bodyParameters(ctx.headers, body);
     checkParameters(sent);
     const parameters = tidy(sent);
-    refuseMisplaced(tidy(new URLSearchParams(ctx.querystring)), parameters);
+    if (ctx.querystring) refuseMisplaced(tidy(new URLSearchParams(ctx.querystring)), parameters);
     const readings = readCredentials(ctx.headers.authorization, parameters);
     // A declared client must not wait on the store for another reading of its header.
     const declared = readings.filter(({ id }) => config.clients.has(id));
