@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import Koa from 'koa';
 import type { Logger } from 'pino';
-import { createAdminRoutes } from '../admin/routes.js';
+import { adminOnDemand } from '../admin/on-demand.js';
 import type { Config } from '../config/model.js';
 import { consentsIn } from '../directory/consents.js';
 import { createDirectory } from '../directory/directory.js';
@@ -68,7 +68,7 @@ export function createApp(parts: AppParts): RequestListener {
   app.use(forwardAuth(config, tokenStatus));
   app.use(requestBounds());
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
-  app.use(createAdminRoutes({ config, store, keys, clock, log, limits, ring, tokenStatus }).routes());
+  app.use(adminOnDemand({ config, store, keys, clock, log, limits, ring, tokenStatus }));
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ config, directory, engine, keys }).routes());
   app.use(protocolRequests({ config, directory, engine }));
