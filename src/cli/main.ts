@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { ConfigError, IssuantError } from '../config/errors.js';
 import { checkOutputFormat } from './invocation.js';
+import { skipWebSocketExports } from './lean-start.js';
 
 // Each group imports its heavy parts inside its actions, so that one command does not pay for the others.
 const GROUPS = new Map<string, () => Promise<(program: Command) => void>>([
@@ -41,6 +42,7 @@ async function createProgram([first = '']: readonly string[]): Promise<Command> 
 
 /** Runs one command to its end. The exit code is 0 for success, 1 for a failure, 2 for wrong usage or configuration. */
 export async function main(args: readonly string[]): Promise<number> {
+  skipWebSocketExports();
   try {
     const program = await createProgram(args);
     await program.parseAsync(args, { from: 'user' });

@@ -6,7 +6,9 @@ import { Option, type Command } from 'commander';
 import type { Logger } from 'pino';
 import type { Config, Environment } from '../config/model.js';
 import type { Reloadable } from '../server/reloading.js';
+import { shrinkWhenIdle } from './idle-memory.js';
 import { invocationOf, type Invocation } from './invocation.js';
+import { saveCompileCache } from './lean-start.js';
 
 interface ServeOptions {
   init?: boolean;
@@ -91,6 +93,8 @@ async function serve({ init, logLevel }: ServeOptions, { source, json }: Invocat
   } else {
     log.info({ issuer: config.issuer, host: config.listen.host, port: config.listen.port }, 'listening');
   }
+  saveCompileCache();
+  shrinkWhenIdle();
 
   log.info({ signal: await stopped }, 'stopping');
   await reloader.close();

@@ -1,8 +1,13 @@
 // The program of one worker process: see server/workers.ts.
 import { ConfigError, IssuantError } from '../config/errors.js';
-import { LINGER_MS, startServer, type RunningServer } from '../server/start.js';
+import type { RunningServer } from '../server/start.js';
 import { isOrder, type Order, type Report } from '../server/worker-messages.js';
-import { createLog } from './log.js';
+import { shrinkWhenIdle } from './idle-memory.js';
+import { skipWebSocketExports } from './lean-start.js';
+
+skipWebSocketExports();
+const { createLog } = await import('./log.js');
+const { LINGER_MS, startServer } = await import('../server/start.js');
 
 function runWorker([level = 'info', style]: string[]): void {
   const log = createLog({ level, readable: style === 'readable' });
@@ -36,3 +41,4 @@ function runWorker([level = 'info', style]: string[]): void {
 }
 
 runWorker(process.argv.slice(2));
+shrinkWhenIdle();
