@@ -4,7 +4,9 @@ COPY package.json package-lock.json ./
 RUN npm ci --include=dev --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
 COPY src src
+COPY scripts/bundle.js scripts/
 RUN node node_modules/typescript/bin/tsc --declaration false --incremental false --tsBuildInfoFile null
+RUN node scripts/bundle.js
 
 FROM node:24-slim AS dependencies
 WORKDIR /build

@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const STAMP = join(ROOT, 'dist', '.sources');
+const BUNDLER = join('scripts', 'bundle.js');
 
 const readJson = (...path) => JSON.parse(readFileSync(join(ROOT, ...path), 'utf8'));
 
@@ -42,7 +43,12 @@ function sources() {
 
 function fingerprint() {
   const hash = createHash('sha256');
-  for (const name of ['package-lock.json', 'tsconfig.json', ...sources().map((source) => join('src', source))]) {
+  for (const name of [
+    'package-lock.json',
+    'tsconfig.json',
+    BUNDLER,
+    ...sources().map((source) => join('src', source)),
+  ]) {
     hash.update(`${name}\0`).update(readFileSync(join(ROOT, name)));
   }
   return hash.digest('hex');
@@ -58,6 +64,7 @@ function build() {
   // Output whose source is gone would otherwise stay importable, and be packed.
   rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
   run('Building', process.execPath, [join(ROOT, 'node_modules', 'typescript', 'bin', 'tsc')]);
+  run('Bundling', process.execPath, [join(ROOT, BUNDLER)]);
   writeFileSync(STAMP, built);
 }
 

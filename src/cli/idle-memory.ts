@@ -1,4 +1,5 @@
 // V8 keeps the room that it needed for the start or a burst, and in a process at rest little makes it give that back.
+import module from 'node:module';
 import { performance } from 'node:perf_hooks';
 
 const FIRST_LOOK_MS = 2000;
@@ -23,8 +24,10 @@ export function processHeap(): Heap {
       return performance.eventLoopUtilization(last, before).utilization;
     },
     bytes: () => process.memoryUsage().heapTotal,
-    // A session inside the process, which opens no port. Unlike `gc()`, it needs no flag and also shrinks the heap.
     async shrink() {
+      // Node 22 and later hold the compile cache in memory until a clean exit, so a killed server would save none.
+      module.flushCompileCache?.();
+      // A session inside the process, which opens no port. Unlike `gc()`, it needs no flag and also shrinks the heap.
       const { Session } = await import('node:inspector/promises');
       const session = new Session();
       session.connect();

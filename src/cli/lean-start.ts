@@ -1,5 +1,4 @@
 // For a process that is Issuant's own. The libraries (guard, testing) leave their host's process alone.
-import module from 'node:module';
 
 /**
  * Importing node:http as an ES module reads each of its exports, and from Node 22 on these three load the whole fetch
@@ -9,9 +8,4 @@ import module from 'node:module';
 export function skipWebSocketExports(): void {
   const http = process.getBuiltinModule('node:http');
   for (const name of ['WebSocket', 'CloseEvent', 'MessageEvent']) Reflect.deleteProperty(http, name);
-}
-
-/** Node (22 and later) otherwise holds the compile cache in memory until a clean exit, and a killed server saves none. */
-export function saveCompileCache(): void {
-  if ('flushCompileCache' in module) module.flushCompileCache();
 }

@@ -8,7 +8,6 @@ import type { Config, Environment } from '../config/model.js';
 import type { Reloadable } from '../server/reloading.js';
 import { shrinkWhenIdle } from './idle-memory.js';
 import { invocationOf, type Invocation } from './invocation.js';
-import { saveCompileCache } from './lean-start.js';
 
 interface ServeOptions {
   init?: boolean;
@@ -47,7 +46,8 @@ async function start(
   const count = parts.config.workers === 'auto' ? availableParallelism() : parts.config.workers;
   if (parts.config.workers !== 1) {
     const { startWorkers } = await import('../server/workers.js');
-    const exec = fileURLToPath(new URL('worker.js', import.meta.url));
+    // By way of the parent folder, since the build moves this code to dist/chunks.
+    const exec = fileURLToPath(new URL('../cli/worker.js', import.meta.url));
     return startWorkers({ ...parts, count, command: { exec, args: logArgs } });
   }
   const { LINGER_MS, startServer } = await import('../server/start.js');
@@ -93,7 +93,6 @@ async function serve({ init, logLevel }: ServeOptions, { source, json }: Invocat
   } else {
     log.info({ issuer: config.issuer, host: config.listen.host, port: config.listen.port }, 'listening');
   }
-  saveCompileCache();
   shrinkWhenIdle();
 
   log.info({ signal: await stopped }, 'stopping');

@@ -1,10 +1,12 @@
 // The program of one worker process: see server/workers.ts.
+import module from 'node:module';
 import { ConfigError, IssuantError } from '../config/errors.js';
 import type { RunningServer } from '../server/start.js';
 import { isOrder, type Order, type Report } from '../server/worker-messages.js';
 import { shrinkWhenIdle } from './idle-memory.js';
 import { skipWebSocketExports } from './lean-start.js';
 
+module.enableCompileCache?.();
 skipWebSocketExports();
 const { createLog } = await import('./log.js');
 const { LINGER_MS, startServer } = await import('../server/start.js');

@@ -1,6 +1,5 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { parseEnvFile } from './env-file.js';
 import { ConfigError, IssuantError } from './errors.js';
 import { MAX_FILE_BYTES } from './limits.js';
@@ -63,7 +62,7 @@ function nameOf(file: string, { cwd = process.cwd() }: LoadOptions): string {
 /** Undefined when reading fails with one of the codes in `absent`. */
 async function readText(file: string, name: string, absent: string[]): Promise<string | undefined> {
   try {
-    const bytes = await buffer(createReadStream(file, { end: MAX_FILE_BYTES }));
+    const bytes = Buffer.concat(await createReadStream(file, { end: MAX_FILE_BYTES }).toArray());
     if (bytes.length > MAX_FILE_BYTES)
       throw new IssuantError('too_large', `${name} is larger than the limit of 2 MiB.`);
     return decodeText(bytes, name);

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { IssuantError } from '../config/errors.js';
 import type { Config, Environment } from '../config/model.js';
 import { decodeText } from '../config/text-file.js';
@@ -90,7 +89,7 @@ export async function createMasterKey(config: Config, file = masterKeyFile(confi
 async function readKeyFile(file: string, source = file): Promise<MasterKey | undefined> {
   let bytes: Buffer;
   try {
-    bytes = await buffer(createReadStream(file, { end: MAX_FILE_BYTES }));
+    bytes = Buffer.concat(await createReadStream(file, { end: MAX_FILE_BYTES }).toArray());
   } catch (error) {
     if (fileErrorCode(error) === 'ENOENT') return undefined;
     throw invalid(`Cannot read the master key from ${source}: ${describeFileError(error)}.`);

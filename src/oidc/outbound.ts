@@ -3,7 +3,7 @@
 import { lookup } from 'node:dns';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { BlockList, isIP, type LookupFunction } from 'node:net';
+import { BlockList, isIP, isIPv4, type LookupFunction } from 'node:net';
 import { isLoopback } from '../config/addresses.js';
 import type { Config } from '../config/model.js';
 
@@ -14,7 +14,7 @@ const STATUSES_WITHOUT_BODY = [204, 205, 304];
 type OutboundRules = Pick<Config, 'issuer' | 'development' | 'allowedPrivateHosts'>;
 type AddressTest = (address: string) => boolean;
 
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 4 ? 'ipv4' : 'ipv6');
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIPv4(address) ? 'ipv4' : 'ipv6');
 
 /** An IPv4 range also holds its IPv4-mapped IPv6 addresses. */
 function within(ranges: string[]): AddressTest {

@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { pino } from 'pino';
 import { IssuantError } from '../config/errors.js';
 import type { ConfigInput } from '../config/schema.js';
-import { startServer, type RunningServer } from '../server/start.js';
+import type { RunningServer } from '../server/start.js';
 import { systemClock as clock } from '../store/clock.js';
 import { developmentTokensIn } from '../tokens/development-tokens.js';
 import { mintToOrder } from '../tokens/made-to-order.js';
@@ -39,6 +39,8 @@ async function mint({ config, ring, store }: RunningServer, options: TokenOption
 
 async function serve(declared: IssuerConfig): Promise<RunningServer> {
   const firstKeys = takeFirstKeys();
+  // Loaded while other threads make the keys.
+  const { startServer } = await import('../server/start.js');
   const listener = createServer();
   await once(listener.listen(0, '127.0.0.1'), 'listening');
   try {

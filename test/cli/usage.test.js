@@ -30,3 +30,8 @@ test('check reports all problems at once, with no stack trace', async () => {
   expect(problems).toEqual([expect.stringContaining('issuant.yaml:1'), expect.stringContaining('issuant.yaml:2')]);
   expect(stderr).toBe(`${problems.join('\n')}\n`);
 });
+
+test('a command runs when an option comes before its name', async () => {
+  const { run } = await workspace({ 'other.yaml': 'development: true\n' });
+  expect(await run(['--config', 'other.yaml', 'check'])).toMatchObject({ code: 0 });
+});
