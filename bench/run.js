@@ -1,27 +1,42 @@
-// `npm run bench -- [MEASURE…] [--seconds N] [--rounds N] [--tokens N]`. It needs Linux, wrk, redis-server and the .NET SDK.
-import { parseArgs } from 'node:util';
-import { memory, startUp } from './measures/footprint.js';
+// `npm run bench`. Tables and JSON go to stdout, progress to stderr. docs/performance.md gives the method.
 import { guard } from './measures/guard.js';
 import { machineTokens } from './measures/machine-tokens.js';
+import { memory } from './measures/memory.js';
 import { muchData } from './measures/much-data.js';
+import { redisMemory } from './measures/redis-memory.js';
+import { startUp } from './measures/start-up.js';
 import { userTokens } from './measures/user-tokens.js';
-import { machine, table } from './support/figures.js';
+import { readArguments, requireTools, runCommand } from './support/command.js';
+import { machine, progress, table } from './support/figures.js';
 import { createServers } from './support/servers.js';
+import { targetTable } from './support/targets.js';
 
-const MEASURES = { machine: machineTokens, users: userTokens, guard, start: startUp, memory, data: muchData };
-const number = (fallback) => ({ type: 'string', default: String(fallback) });
-const options = { seconds: number(2), rounds: number(3), tokens: number(1_000_000) };
-const { values, positionals } = parseArgs({ options, allowPositionals: true });
-const pace = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, Number(value)]));
-if (positionals.some((name) => !Object.hasOwn(MEASURES, name)))
-  throw new Error(`The measures are: ${Object.keys(MEASURES).join(', ')}`);
+const MEASURES = {
+  machine: { measure: machineTokens, tools: ['wrk', 'redis-server', 'dotnet'] },
+  users: { measure: userTokens, tools: ['wrk', 'redis-server'] },
+  guard: { measure: guard, tools: [] },
+  start: { measure: startUp, tools: [] },
+  memory: { measure: memory, tools: ['wrk'] },
+  data: { measure: muchData, tools: ['wrk'] },
+  redis: { measure: redisMemory, tools: ['redis-server'] },
+};
 
-const report = { hardware: machine(), ...pace };
-console.log(`${report.hardware}\n`);
-for (const name of positionals.length > 0 ? positionals : Object.keys(MEASURES)) {
-  const servers = createServers();
-  const { head, rows } = await MEASURES[name](servers, pace).finally(servers.close);
-  console.log(`${table(head, rows)}\n`);
-  report[name] = rows.map((row) => Object.fromEntries(row.map((cell, at) => [head[at], cell])));
-}
-console.log(JSON.stringify(report));
+await runCommand(async () => {
+  const { names, pace } = readArguments(process.argv.slice(2), Object.keys(MEASURES));
+  requireTools(names.flatMap((name) => MEASURES[name].tools));
+
+  const report = { hardware: machine(), ...pace };
+  const targets = [];
+  console.log(`${report.hardware}\n`);
+  for (const [at, name] of names.entries()) {
+    progress(`${name}, measure ${at + 1} of ${names.length}`);
+    const servers = createServers();
+    const { head, rows, targets: own = [] } = await MEASURES[name].measure(servers, pace).finally(servers.close);
+    console.log(`${table(head, rows)}\n`);
+    report[name] = rows.map((row) => Object.fromEntries(row.map((cell, column) => [head[column], cell])));
+    targets.push(...own);
+  }
+  if (targets.length > 0) console.log(`${targetTable(targets)}\n`);
+  console.log(JSON.stringify({ ...report, targets }));
+  progress('done');
+});

@@ -4,10 +4,11 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import { hashPassword } from '../dist/directory/passwords.js';
-import { ISSUANT, createWorkspace } from '../test/support/cli.js';
-import { machine, median, millisecondsOf, quantile, table } from './support/figures.js';
+import { ISSUANT } from '../test/support/cli.js';
+import { runCommand, wholeNumber } from './support/command.js';
+import { counted, machine, median, millisecondsOf, progress, table } from './support/figures.js';
+import { createResources } from './support/resources.js';
 
-const COUNT = Number(process.argv[2] ?? 100_000);
 const SAMPLES = 60;
 const PASSWORD = randomUUID();
 const SECRET = randomUUID();
@@ -36,7 +37,9 @@ async function answer(url, init) {
   return response.json();
 }
 
-async function prepare(space, count) {
+async function prepare(resources, count) {
+  progress(`importing ${counted(count)} users`);
+  const space = await resources.workspace({ 'issuant.json': JSON.stringify(CONFIG) });
   await pipeline(rows(count), createWriteStream(space.path('users.csv')));
   const { url } = await space.serve();
   const token = (form) => answer(`${url}/oauth/token`, { method: 'POST', body: new URLSearchParams(form) });
@@ -75,14 +78,13 @@ async function prepare(space, count) {
     'Import, µs a user': ((await importing) * 1000) / count,
     'Import, peak MB': Number(/peak-kilobytes (\d+)/.exec(result.stderr)[1]) / 1024,
     'Refresh during the import, median ms': median(refreshes),
-    'Refresh during the import, slowest ms': quantile(refreshes, 1),
+    'Refresh during the import, slowest ms': Math.max(...refreshes),
   };
   return { count, figures, signIn, page, signIns: [], pages: [] };
 }
 
-const spaces = await Promise.all([1, 2].map(() => createWorkspace({ 'issuant.json': JSON.stringify(CONFIG) })));
-try {
-  const sizes = [await prepare(spaces[0], COUNT), await prepare(spaces[1], COUNT * 10)];
+async function compare(resources, count) {
+  const sizes = [await prepare(resources, count), await prepare(resources, count * 10)];
   // In turns, so that whatever else the machine does falls on both alike.
   for (let sample = 0; sample < SAMPLES; sample++) {
     for (const size of sizes) {
@@ -97,7 +99,11 @@ try {
     'A page of the list, median ms': median(pages),
   }));
   const lines = Object.keys(few).map((name) => [name, few[name], many[name], many[name] / few[name]]);
-  console.log(`${machine()}\n\n${table(['Users', COUNT, COUNT * 10, 'Ratio'], lines)}`);
-} finally {
-  await Promise.all(spaces.map((space) => space.remove()));
+  console.log(`${machine()}\n\n${table(['Users', counted(count), counted(count * 10), 'Ratio'], lines)}`);
 }
+
+await runCommand(async () => {
+  const count = wholeNumber('The number of users', process.argv[2] ?? '100000');
+  const resources = createResources();
+  await compare(resources, count).finally(resources.close);
+});

@@ -1,35 +1,42 @@
-import { createLocalJWKSet, jwtVerify } from 'jose';
+import { jwtVerify } from 'jose';
 import { createGuard } from '../../dist/guard/index.js';
+import { alterToken } from '../../test/support/flows.js';
 import { AUDIENCE, SCOPE } from '../peers/shared.js';
-import { MACHINE, inTurns, post } from '../support/load.js';
+import { demand, publishedKeys } from '../support/checks.js';
+import { MACHINE, post } from '../support/load.js';
+import { atLeast } from '../support/targets.js';
+import { inTurns, rateOf } from '../support/turns.js';
 
-const rateOf = (check) => async () => {
-  const started = performance.now();
-  let count = 0;
-  for (; performance.now() - started < 300; count++) await check();
-  return { rate: (count * 1000) / (performance.now() - started) };
-};
+const TOKENS = 200;
+const requestWith = (token) => new Request(AUDIENCE, { headers: { authorization: `Bearer ${token}` } });
 
-export async function guard(servers) {
+export async function guard(servers, { seconds, rounds }) {
   const server = await servers.issuant('SQLite');
-  const token = (await post(server, MACHINE)).access_token;
-  const keys = createLocalJWKSet(await (await fetch(`${server.url}/.well-known/jwks.json`)).json());
-  const request = new Request(AUDIENCE, { headers: { authorization: `Bearer ${token}` } });
-  const { check } = createGuard({
-    authority: server.url,
-    audience: AUDIENCE,
-    policies: { reader: { scopes: [SCOPE] } },
-  });
+  const tokens = [];
+  while (tokens.length < TOKENS) tokens.push((await post(server, MACHINE)).access_token);
+  const requests = tokens.map(requestWith);
 
-  const runs = {
-    jwtVerify: rateOf(() => jwtVerify(token, keys, { issuer: server.url, audience: AUDIENCE })),
-    'The guard, with a policy': rateOf(async () => {
-      if (!(await check(request, 'reader')).ok) throw new Error('The guard refused the token');
-    }),
-  };
-  const results = await inTurns(runs, { rounds: 9 });
+  // The bare call is handed its key, so it does not even look that up.
+  const { issuer, keys } = await publishedKeys(server);
+  const { key } = await jwtVerify(tokens[0], keys);
+  const { check } = createGuard({ authority: issuer, audience: AUDIENCE, policies: { reader: { scopes: [SCOPE] } } });
+  const forged = requestWith(alterToken(tokens[0], { sub: 'another' }));
+  demand(!(await check(forged, 'reader')).ok, 'The guard accepted an altered token');
+
+  const bare = (turn) => jwtVerify(tokens[turn % TOKENS], key, { issuer, audience: AUDIENCE });
+  const guarded = async (turn) => demand((await check(requests[turn % TOKENS], 'reader')).ok, 'The guard refused a token');
+  // The two are close, so they take many short turns.
+  const results = await inTurns(
+    { bare: (seconds) => rateOf(bare, { seconds }), guarded: (seconds) => rateOf(guarded, { seconds }) },
+    { seconds: seconds / 5, rounds: rounds * 3 },
+  );
+  const ratio = results.guarded.rate / results.bare.rate;
   return {
     head: ['Checking a token', 'A second', 'To jwtVerify'],
-    rows: Object.entries(results).map(([name, { rate }]) => [name, rate, rate / results.jwtVerify.rate]),
+    rows: [
+      ['jwtVerify', results.bare.rate, 1],
+      ['The guard, with a policy', results.guarded.rate, ratio],
+    ],
+    targets: [atLeast('Guard, to jwtVerify', ratio, 0.9)],
   };
 }

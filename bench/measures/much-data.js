@@ -1,43 +1,48 @@
-import { grantsIn, newGrantId } from '../../dist/directory/grants.js';
-import { CLIENT, SCOPE } from '../peers/shared.js';
-import { MACHINE, inTurns, load } from '../support/load.js';
-import { addClients } from '../support/servers.js';
-import { refreshRun } from './user-tokens.js';
+import { tokenCheck } from '../support/checks.js';
+import { counted, progress } from '../support/figures.js';
+import { MACHINE, loadRun } from '../support/load.js';
+import { addClients, addSignIns, addUsers, numbered } from '../support/records.js';
+import { FEWEST_TOKENS, refreshRun } from '../support/refresh.js';
+import { atLeast } from '../support/targets.js';
+import { inTurns } from '../support/turns.js';
 
-const BATCH = 20_000;
+/** There is one client, and one user, for this many refresh tokens. */
+const TOKENS_EACH = 100;
+/** More than a run gets through, so that each refresh meets a record which has not been read yet. */
+const TOKENS_A_SECOND = 5000;
 
-/** Sign-ins with a refresh token, of a user each. */
-async function addSignIns({ store }, count) {
-  const grants = grantsIn(store);
-  const expiresAt = Date.now() + 86_400_000;
-  const signIn = () => {
-    const refresh = { salt: newGrantId(), generation: 0, graceEndsAt: 0, expiresAt };
-    const given = { clientId: CLIENT.id, scopes: ['offline_access', SCOPE], apis: ['orders'], createdAt: 0, refresh };
-    return grants.creation({ ...given, id: newGrantId(), userId: newGrantId(), stamp: newGrantId() }, expiresAt);
+async function issuerWith(servers, count, { perRun, rounds }) {
+  const holders = Math.ceil(count / TOKENS_EACH);
+  const title = `${counted(holders)} clients, ${counted(count)} refresh tokens`;
+  progress(`  storing ${title}`);
+  const server = await servers.issuant('SQLite', async (parts) => {
+    const userIds = await addUsers(parts, numbered('user', holders));
+    const tokens = await addSignIns(parts, { count, userIds, wanted: perRun * (rounds + 1) });
+    return { tokens, clients: await addClients(parts, holders) };
+  });
+  const { tokens, clients } = server.filled;
+  return {
+    title,
+    machine: loadRun(server, { body: MACHINE, clients, check: tokenCheck(server) }),
+    refresh: refreshRun(server, (round) => tokens.slice(round * perRun, (round + 1) * perRun)),
   };
-  for (let done = 0; done < count; done += BATCH)
-    await store.commit(Array.from({ length: Math.min(BATCH, count - done) }, signIn));
 }
 
 export async function muchData(servers, pace) {
-  const runs = {};
-  for (const [size, share] of Object.entries({ little: 0.1, much: 1 })) {
-    const server = await servers.issuant('SQLite', async (parts) => {
-      await addSignIns(parts, pace.tokens * share);
-      return addClients(parts, 10_000 * share);
-    });
-    runs[`machine ${size}`] = (seconds) => load(server, { body: MACHINE, clients: server.filled, seconds });
-    runs[`refresh ${size}`] = refreshRun(server).run;
+  const { seconds, rounds } = pace;
+  const tenth = Math.max(Math.ceil(pace.tokens / 10), FEWEST_TOKENS * (rounds + 1));
+  const perRun = Math.min(TOKENS_A_SECOND * seconds, Math.floor(tenth / (rounds + 1)));
+  const little = await issuerWith(servers, tenth, { perRun, rounds });
+  const much = await issuerWith(servers, tenth * 10, { perRun, rounds });
+
+  async function row(label, kind) {
+    const results = await inTurns({ little: little[kind], much: much[kind] }, pace);
+    return [label, results.little.rate, results.much.rate, results.much.rate / results.little.rate];
   }
-  const results = await inTurns(runs, pace);
-  const row = (label, name) => {
-    const [little, much] = [results[`${name} little`].rate, results[`${name} much`].rate];
-    return [label, little, much, much / little];
-  };
-  const sizeOf = (share) =>
-    `${(10_000 * share).toLocaleString('en')} clients, ${(pace.tokens * share).toLocaleString('en')} refresh tokens`;
+  const rows = [await row('Client credentials', 'machine'), await row('Refresh', 'refresh')];
   return {
-    head: ['SQLite, a second', sizeOf(0.1), sizeOf(1), 'Ratio'],
-    rows: [row('Client credentials, all clients in turn', 'machine'), row('Refresh', 'refresh')],
+    head: ['SQLite, a second', little.title, much.title, 'Ratio'],
+    rows,
+    targets: rows.map(([label, , , ratio]) => atLeast(`${label}, to a tenth of the data`, ratio, 0.9)),
   };
 }

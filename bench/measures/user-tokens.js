@@ -1,65 +1,72 @@
-import { hashPassword } from '../../dist/directory/passwords.js';
-import { SCOPE } from '../peers/shared.js';
-import { MACHINE, checkTokens, inTurns, load, post } from '../support/load.js';
-import { USER } from '../support/servers.js';
+import { availableParallelism } from 'node:os';
+import { hash } from '@node-rs/argon2';
+import { ARGON2_COST } from '../../dist/directory/password-hashes.js';
+import { SCOPE, USER } from '../peers/shared.js';
+import { checkActive, tokenCheck } from '../support/checks.js';
+import { MACHINE, loadRun, post } from '../support/load.js';
+import { FEWEST_TOKENS, refreshRun } from '../support/refresh.js';
+import { atLeast, under } from '../support/targets.js';
+import { inTurns, rateOf } from '../support/turns.js';
 
-const REFRESH = 'grant_type=refresh_token&refresh_token=';
 const SIGN_IN = String(new URLSearchParams({ grant_type: 'password', ...USER, scope: `offline_access ${SCOPE}` }));
+const STORES = ['SQLite', 'Redis'];
+const [STOCK, RAW] = ['Refresh, stock in memory', 'Raw Argon2id'];
 
-/** Each run gets sign-ins of its own, since wrk stops with some successors unread. */
-export function refreshRun(server, path = '/oauth/token') {
+function refreshesAfterSignIns(server, path) {
   const signIn = async () => (await post(server, SIGN_IN, { path })).refresh_token;
+  return refreshRun(server, () => Promise.all(Array.from({ length: FEWEST_TOKENS }, signIn)));
+}
+
+/** The library alone, at the product's cost, with whichever number of hashes at once is fastest. */
+async function rawHashes(seconds) {
+  const rates = [];
+  for (const atOnce of new Set([2, 4, availableParallelism()])) {
+    rates.push((await rateOf(() => hash(USER.password, ARGON2_COST), { seconds, atOnce })).rate);
+  }
+  return { rate: Math.max(...rates) };
+}
+
+function runsOn(server) {
+  const machine = loadRun(server, { body: MACHINE, check: tokenCheck(server) });
+
+  async function signIns(...turn) {
+    const result = await loadRun(server, { body: SIGN_IN, check: tokenCheck(server) })(...turn);
+    // This one queues behind those that wrk left, whose hashes would otherwise slow the next contender.
+    await post(server, SIGN_IN);
+    return result;
+  }
+
+  async function introspection(...turn) {
+    const body = `token=${(await post(server, SIGN_IN)).access_token}`;
+    return loadRun(server, { body, path: '/oauth/introspect', check: checkActive })(...turn);
+  }
+
   return {
-    check: () => checkTokens(server, async () => post(server, REFRESH + (await signIn()))),
-    run: async (seconds) =>
-      load(server, { body: REFRESH, tokens: await Promise.all(Array.from({ length: 40 }, signIn)), seconds }),
+    Refresh: refreshesAfterSignIns(server),
+    Introspection: introspection,
+    'Password sign-in': signIns,
+    'Machine tokens during sign-ins': async (...turn) => (await Promise.all([machine(...turn), signIns(...turn)]))[0],
   };
 }
 
-async function rawHashes(seconds) {
-  const started = performance.now();
-  let count = 0;
-  async function loop() {
-    for (; performance.now() - started < seconds * 1000; count++) await hashPassword(USER.password);
-  }
-  await Promise.all([loop(), loop(), loop(), loop()]);
-  return { rate: (count * 1000) / (performance.now() - started) };
-}
-
 export async function userTokens(servers, pace) {
-  const refreshes = { stock: refreshRun(await servers.peer('stock'), '/sign-in') };
-  const runs = { 'Refresh, stock in memory': refreshes.stock.run, 'Raw Argon2id': rawHashes };
-  const baselines = {};
-  for (const store of ['SQLite', 'Redis']) {
-    const server = await servers.issuant(store);
-    const token = `token=${(await post(server, SIGN_IN)).access_token}`;
-    const path = '/oauth/introspect';
-    if (!(await post(server, token, { path })).active) throw new Error('The token to introspect is not active');
-    const signIns = (seconds) => load(server, { body: SIGN_IN, seconds });
-    const add = (name, run, baseline) => {
-      runs[`${name}, ${store}`] = run;
-      baselines[`${name}, ${store}`] = baseline;
-    };
-
-    refreshes[store] = refreshRun(server);
-    add('Refresh', refreshes[store].run, 'Refresh, stock in memory');
-    add('Introspection', (seconds) => load(server, { body: token, path, seconds }));
-    add('Password sign-in', signIns, 'Raw Argon2id');
-    add(
-      'Machine tokens during sign-ins',
-      async (seconds) => (await Promise.all([load(server, { body: MACHINE, seconds }), signIns(seconds)]))[0],
-    );
+  const runs = { [STOCK]: refreshesAfterSignIns(await servers.peer('stock'), '/sign-in'), [RAW]: rawHashes };
+  for (const store of STORES) {
+    for (const [name, run] of Object.entries(runsOn(await servers.issuant(store)))) runs[`${name}, ${store}`] = run;
   }
-  for (const { check } of Object.values(refreshes)) await check();
-
   const results = await inTurns(runs, pace);
+
+  function ratioOf(name) {
+    const baseline = { Refresh: STOCK, 'Password sign-in': RAW }[name.split(',')[0]];
+    return baseline && results[name].rate / results[baseline].rate;
+  }
+  const signInTargets = (store) => [
+    atLeast(`Password sign-ins, ${store}, to raw Argon2id`, ratioOf(`Password sign-in, ${store}`), 0.7),
+    under(`Machine-token p99 during them, ${store}, ms`, results[`Machine tokens during sign-ins, ${store}`].p99, 100),
+  ];
   return {
     head: ['Users', 'A second', 'p99 ms', 'To stock, or to raw Argon2id'],
-    rows: Object.entries(results).map(([name, { rate, p99 }]) => [
-      name,
-      rate,
-      p99,
-      baselines[name] && rate / results[baselines[name]].rate,
-    ]),
+    rows: Object.entries(results).map(([name, { rate, p99 }]) => [name, rate, p99, ratioOf(name)]),
+    targets: [atLeast('Refresh, SQLite, to stock', ratioOf('Refresh, SQLite'), 0.8), ...STORES.flatMap(signInTargets)],
   };
 }

@@ -12,7 +12,7 @@ const keys = [{ ...createPublicKey(key).export({ format: 'jwk' }), kid: 'bench' 
 
 createServer((req, res) => {
   res.setHeader('Content-Type', 'application/json');
-  if (req.method === 'GET') return res.end(JSON.stringify({ jwks_uri: `${issuer}/keys`, keys }));
+  if (req.method === 'GET') return res.end(JSON.stringify({ issuer, jwks_uri: `${issuer}/keys`, keys }));
   let body = '';
   req.on('data', (chunk) => (body += chunk));
   req.on('end', () => {

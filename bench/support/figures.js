@@ -1,11 +1,9 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 
-export function quantile(values, share) {
+export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
-  return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))];
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
-
-export const median = (values) => quantile(values, 0.5);
 
 export async function millisecondsOf(action) {
   const started = performance.now();
@@ -16,8 +14,18 @@ export async function millisecondsOf(action) {
 export const machine = () =>
   `${availableParallelism()} cores (${cpus()[0].model}), ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`;
 
-/** A Markdown table, with numbers to three digits. */
+export const counted = (number) => number.toLocaleString('en');
+
+export function progress(text) {
+  const seconds = Math.floor(process.uptime());
+  console.error(`[${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}] ${text}`);
+}
+
+/** A Markdown table, laid out as Prettier would, with numbers to three digits. */
 export function table(head, rows) {
-  const shown = (cell) => (typeof cell === 'number' ? Number(cell.toPrecision(3)).toLocaleString('en') : (cell ?? ''));
-  return [head, head.map(() => '---'), ...rows].map((row) => `| ${row.map(shown).join(' | ')} |`).join('\n');
+  const shown = (cell) => (typeof cell === 'number' ? counted(Number(cell.toPrecision(3))) : (cell ?? ''));
+  const [titles, ...body] = [head, ...rows].map((row) => head.map((_, at) => shown(row[at])));
+  const widths = titles.map((title, at) => Math.max(3, title.length, ...body.map((row) => row[at].length)));
+  const line = (row) => `| ${row.map((cell, at) => cell.padEnd(widths[at])).join(' | ')} |`;
+  return [titles, widths.map((width) => '-'.repeat(width)), ...body].map(line).join('\n');
 }
