@@ -24,7 +24,8 @@ export async function guard(servers, { seconds, rounds }) {
   demand(!(await check(forged, 'reader')).ok, 'The guard accepted an altered token');
 
   const bare = (turn) => jwtVerify(tokens[turn % TOKENS], key, { issuer, audience: AUDIENCE });
-  const guarded = async (turn) => demand((await check(requests[turn % TOKENS], 'reader')).ok, 'The guard refused a token');
+  const guarded = async (turn) =>
+    demand((await check(requests[turn % TOKENS], 'reader')).ok, 'The guard refused a token');
   // The two are close, so they take many short turns.
   const results = await inTurns(
     { bare: (seconds) => rateOf(bare, { seconds }), guarded: (seconds) => rateOf(guarded, { seconds }) },

@@ -20,7 +20,10 @@ const PARTS = {
 const SHORT_LIVED = ['code'];
 
 async function signInAll({ url, config }, usernames) {
-  const app = await discover({ url, config, fetch: (target, init) => fetch(target, { ...init, redirect: 'manual' }) }, 'app');
+  const app = await discover(
+    { url, config, fetch: (target, init) => fetch(target, { ...init, redirect: 'manual' }) },
+    'app',
+  );
   async function signIn(username) {
     const { refresh_token } = await app.signIn({ ...USER, username }, { scope: `openid offline_access ${SCOPE}` });
     demand(refresh_token, 'A sign-in gave no refresh token');

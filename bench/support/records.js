@@ -32,7 +32,12 @@ export async function addClients(parts, count) {
 export async function addUsers(parts, usernames) {
   const { addMany } = createUsers(parts);
   const common = { name: 'A Benchmark User', passwordHash: await hashPassword(USER.password) };
-  const users = usernames.map((username) => ({ ...common, id: randomUUID(), username, email: `${username}@example.com` }));
+  const users = usernames.map((username) => ({
+    ...common,
+    id: randomUUID(),
+    username,
+    email: `${username}@example.com`,
+  }));
   for (const batch of batchesOf(users)) demand(await addMany(batch), 'A username is taken');
   return users.map(({ id }) => id);
 }

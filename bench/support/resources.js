@@ -44,7 +44,8 @@ export function createResources() {
     async workspace(files) {
       const space = await keep(() => createWorkspace(files));
       // With its port in hand, `serve` starts the program at once, so that `close` cannot come between.
-      const serve = async (options) => whileOpen(space.serve)({ ...options, port: options?.port ?? (await freePort()) });
+      const serve = async (options) =>
+        whileOpen(space.serve)({ ...options, port: options?.port ?? (await freePort()) });
       return { ...space, exec: whileOpen(space.exec), serve };
     },
   };

@@ -58,9 +58,19 @@ test('the checks refuse answers that must not be counted', async () => {
   const [own, other] = await Promise.all([1, 2].map(() => generateKeyPair('RS256')));
   const published = { issuer: 'https://issuer.example.com', keys: () => own.publicKey };
   const iat = Math.floor(Date.now() / 1000);
-  const claims = { iss: published.issuer, aud: AUDIENCE, sub: 'a', client_id: 'a', scope: SCOPE, iat, exp: iat + LIFETIME };
+  const claims = {
+    iss: published.issuer,
+    aud: AUDIENCE,
+    sub: 'a',
+    client_id: 'a',
+    scope: SCOPE,
+    iat,
+    exp: iat + LIFETIME,
+  };
   const answer = async (jti, { privateKey } = own) => ({
-    access_token: await new SignJWT({ ...claims, jti }).setProtectedHeader({ alg: 'RS256', typ: 'at+jwt' }).sign(privateKey),
+    access_token: await new SignJWT({ ...claims, jti })
+      .setProtectedHeader({ alg: 'RS256', typ: 'at+jwt' })
+      .sign(privateKey),
   });
 
   await checkTokens(published, [await answer('1'), await answer('2')]);
