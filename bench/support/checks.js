@@ -10,7 +10,9 @@ export function demand(holds, fault) {
 
 const areDistinct = (values) => new Set(values).size === values.length;
 
-export async function publishedKeys({ url }) {
+/** It asks at the address that wrk uses, since OpenIddict takes its issuer from the request. */
+export async function publishedKeys({ port }) {
+  const url = `http://127.0.0.1:${port}`;
   const { issuer, jwks_uri } = await (await fetch(`${url}/.well-known/openid-configuration`)).json();
   return { issuer, keys: createLocalJWKSet(await (await fetch(jwks_uri)).json()) };
 }
