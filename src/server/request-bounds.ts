@@ -60,6 +60,11 @@ export async function peekBody(req: IncomingMessage): Promise<Buffer | undefined
     if (req.complete && req.readableLength === 0) return undefined;
   }
   if (req.destroyed) throw bodyEndedEarly();
+  if (req.complete && req.readableLength === declared) {
+    const body = req.read(declared) as Buffer; // No encoding is set, and that much is there.
+    req.unshift(body);
+    return body;
+  }
 
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];

@@ -2,6 +2,7 @@
 // It only ever says yes. Whatever it does not know, and whatever anyone would refuse, goes on untouched.
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { basePathOf } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
@@ -48,8 +49,16 @@ export function withShortPath(
 ): RequestListener {
   const path = `${basePathOf(config.issuer)}${ROUTES.token}`;
   const addressOf = addressReader(config);
+  // By the end of this turn of the event loop a small body has been parsed, and needs no listeners. The requests of one
+  // turn then go through each step together, which costs less than one by one.
+  let turn: Promise<void> | undefined;
+  const endOfTurn = (): Promise<void> =>
+    (turn ??= setImmediate().then(() => {
+      turn = undefined;
+    }));
 
   async function issue(req: IncomingMessage, address: string): Promise<[Access, MintedToken] | undefined> {
+    await endOfTurn();
     const form = plainForm((await peekBody(req))?.toString() ?? '');
     if (!form) return undefined;
     const readings = readCredentials(req.headers.authorization, form);
