@@ -9,9 +9,6 @@ import { AUDIENCE, CLIENT, LIFETIME, SCOPE, USER } from '../peers/shared.js';
 import { addUsers } from './records.js';
 import { createResources } from './resources.js';
 
-export { USER } from '../peers/shared.js';
-export { addClients } from './records.js';
-
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' });
 const env = { BENCH_KEY: JSON.stringify(key), BENCH_SECRET: CLIENT.secret };
 const peerFile = (name) => fileURLToPath(new URL(`../peers/${name}`, import.meta.url));
