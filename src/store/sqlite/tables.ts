@@ -109,13 +109,15 @@ export function applyWrites(database: Database, now: number, writes: readonly Wr
 }
 
 export function addToCounter(database: Database, now: number, name: string, by: number, windowMs: number): Count {
-  const row = database.first<Count>(
+  const live = database.first<Count>(
     'SELECT count, expires_at AS expiresAt FROM counters WHERE name = ? AND expires_at > ?',
     bytes(name),
     now,
-  ) ?? { count: 0, expiresAt: now + windowMs };
+  );
+  const row = live ?? { count: 0, expiresAt: now + windowMs };
   const count = Math.max(0, row.count + by);
-  if (by !== 0) database.run('REPLACE INTO counters VALUES (?, ?, ?)', bytes(name), count, row.expiresAt);
+  if (by !== 0 && live) database.run('UPDATE counters SET count = ? WHERE name = ?', count, bytes(name));
+  else if (by !== 0) database.run('REPLACE INTO counters VALUES (?, ?, ?)', bytes(name), count, row.expiresAt);
   return { count, expiresAt: row.expiresAt };
 }
 
