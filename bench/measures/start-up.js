@@ -48,12 +48,22 @@ export async function startUp(servers, { seconds, rounds }) {
     await server.stop();
     runs[name] = () => timeStart(servers, server.space, COMMANDS[name]);
   }
-  const times = await inTurns(runs, { rounds: rounds * 3 });
+  // Issuant turns Node's compile cache on by itself, and stock does not. These two make the pairs alike.
+  const withVariable = (name, variable) => () =>
+    timeStart(servers, running[name].space, ['env', variable, ...COMMANDS[name]]);
+  runs.cachedStock = withVariable('stock', `NODE_COMPILE_CACHE=${running.stock.space.path('compiled')}`);
+  runs.coldIssuant = withVariable('issuant', 'NODE_DISABLE_COMPILE_CACHE=1');
+  const times = await inTurns(runs, { rounds: rounds * 2 + 1 });
   const toStock = (name) => times[name].ready / times.stock.ready;
   const row = (name, label) => [label, times[name].ready, toStock(name), times[name].token, idle[name]];
   return {
     head: ['Start', 'To ready, ms', 'To stock', 'To a token, ms', 'Idle MB'],
-    rows: [row('stock', 'Stock oidc-provider'), row('issuant', 'Issuant, SQLite')],
+    rows: [
+      row('stock', 'Stock oidc-provider'),
+      row('cachedStock', 'Stock, with the compile cache'),
+      row('issuant', 'Issuant, SQLite'),
+      row('coldIssuant', 'Issuant, without the compile cache'),
+    ],
     targets: [
       atMost('Start to ready, to stock', toStock('issuant'), 1.5),
       under('Start to ready, ms', times.issuant.ready, 700),

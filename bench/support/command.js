@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { isInterrupted } from './resources.js';
 
-const DEFAULT_PACE = { seconds: 2, rounds: 3, tokens: 1_000_000 };
+const DEFAULT_PACE = { seconds: 2, rounds: 5, tokens: 1_000_000 };
 const TOOLS = {
   wrk: { args: ['--version'], prints: /wrk/, advice: 'Install wrk.' },
   'redis-server': { args: ['--version'], prints: /Redis|Valkey/, advice: 'Install Redis.' },

@@ -17,10 +17,11 @@ async function checkReplay(server, first) {
 /** A run for `inTurns`. `tokensFor(round)` gives unused refresh tokens, since wrk stops with some successors unread. */
 export const refreshRun = (server, tokensFor) => async (seconds, round) => {
   const [spare, ...tokens] = await tokensFor(round);
+  // Before the load, since stock's store keeps only its latest records.
+  if (round === 0) await checkReplay(server, spare);
   async function check(answers) {
     await tokenCheck(server)(answers);
     checkRotation(tokens, answers);
-    await checkReplay(server, spare);
   }
   return loadRun(server, { body: REFRESH, tokens, check })(seconds, round);
 };

@@ -13,7 +13,7 @@ const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.expor
 const env = { BENCH_KEY: JSON.stringify(key), BENCH_SECRET: CLIENT.secret };
 const peerFile = (name) => fileURLToPath(new URL(`../peers/${name}`, import.meta.url));
 
-// The log goes to a file, as under a service manager. The peers write none, but start in the same way.
+// The log goes to a file, as under a service manager. The peers write none, but start through the same shell.
 const logged = (name, command) => ['sh', '-c', `exec "$@" >>${name}.log`, 'sh', ...command];
 
 export const COMMANDS = {

@@ -96,11 +96,13 @@ export function createTallies({ store, clock, log }: { store: Store; clock: Cloc
 
 function promptly(answer: Promise<Count>): Promise<Count | undefined> {
   return new Promise((resolve) => {
-    // If it was this process that stalled, the answer is waiting to be read.
-    const timer = setTimeout(() => setImmediate(resolve, undefined), PATIENCE_MS);
+    // A command may leave only at the end of this turn. If this process stalls after that, the answer waits to be read.
+    let timer: NodeJS.Timeout | undefined;
+    const start = setImmediate(() => (timer = setTimeout(() => setImmediate(resolve, undefined), PATIENCE_MS)));
     void answer
       .catch(() => undefined)
       .then((count) => {
+        clearImmediate(start);
         clearTimeout(timer);
         resolve(count);
       });

@@ -43,6 +43,16 @@ describe('finding clients', () => {
     expect(await findClient('late')).toBeUndefined();
   });
 
+  test('a client that the store has lost under the same revision is dropped after a minute', async () => {
+    await site.clients.add({ id: 'lost', ...MACHINE });
+    const { findClient } = createClientSource(site.parts);
+    moveClock(0);
+    expect(await findClient('lost')).toBeDefined();
+    await site.parts.store.commit([{ kind: 'client', id: 'lost', value: undefined }]);
+    moveClock(60);
+    expect(await findClient('lost')).toBeUndefined();
+  });
+
   test('a store without a revision has each client read once a second', async () => {
     await site.clients.add({ id: 'old', ...MACHINE });
     const get = async (kind, id) => (kind === 'client' ? site.parts.store.get(kind, id) : undefined);

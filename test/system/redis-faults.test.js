@@ -183,3 +183,13 @@ test.each([
   expect((await notes.get('before')).value).toBe(1);
   expect(await replica.command('EXISTS', 'issuant:record/note/after')).toBe(1);
 });
+
+test('a stall of this process, before its commit has left, is no outage', async () => {
+  const { notes, logs } = await open((await startRedis()).url);
+  await new Promise(setImmediate);
+  const written = notes.put('a', 1);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+  await written;
+  expect((await notes.get('a')).value).toBe(1);
+  expect(logs.filter((line) => line.startsWith('Cannot use'))).toEqual([]);
+});

@@ -19,10 +19,14 @@ export interface ClientSource {
   knowsOrigin: (origin: string) => Promise<boolean>;
 }
 
+/** A failover can take the revision back to one under which a client that is now lost was read. */
+const VOUCHED_FOR_MS = 60_000;
+
 interface StoredClient {
   version: string;
   /** The revision of all clients, as it was known before this one was read. */
   revision?: string;
+  readAt: number;
   client?: Client;
 }
 
@@ -45,18 +49,19 @@ export function createClientSource({
   // Empty while the store has no revision, which vouches for nothing.
   const revisions = recent<string>(clock, async (id) => (await store.get(NEW_REVISION.kind, id))?.version ?? '');
   const stored = recent<StoredClient>(clock, async (id, last) => {
-    const revision = revisions.last(NEW_REVISION.id);
+    const read = { revision: revisions.last(NEW_REVISION.id), readAt: clock() };
     const entry = await records.get(id);
     if (!entry) return undefined;
-    if (entry.version === last?.version) return { ...last, revision };
+    if (entry.version === last?.version) return { ...last, ...read };
     const { client, problems } = rules.judgeRecord(id, entry.value);
-    return { version: entry.version, revision, client: problems.length === 0 ? client : undefined };
+    return { version: entry.version, ...read, client: problems.length === 0 ? client : undefined };
   });
 
   async function findStored(id: string): Promise<Client | undefined> {
     const revision = await revisions.get(NEW_REVISION.id);
     const last = stored.last(id);
-    return (revision && last?.revision === revision ? last : await stored.get(id))?.client;
+    const isVouched = revision && last?.revision === revision && Math.abs(clock() - last.readAt) < VOUCHED_FOR_MS;
+    return (isVouched ? last : await stored.get(id))?.client;
   }
 
   return {

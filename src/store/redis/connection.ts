@@ -16,8 +16,11 @@ export interface Connection {
   redis: Redis;
   open(): Promise<void>;
   run(script: Script, keys: string[], args?: Argument[]): Promise<unknown>;
-  /** Sends the commands of this turn of the event loop together, so that Redis syncs once for all of them. */
-  gather(): void;
+  /**
+   * Resolves at the end of this turn of the event loop. The commands sent right then go in one write, so that Redis syncs
+   * once for all of them.
+   */
+  gather(): Promise<void>;
   /** Reads Redis's clock, for `deadline`. */
   synchronize(): Promise<void>;
   /** The time on Redis's clock after which a commit sent now must not be applied. */
@@ -38,6 +41,7 @@ export function inTime<T>(work: Promise<T>, ms = PATIENCE_MS): Promise<T> {
 export function createConnection(options: ClientOptions): Connection {
   const redis = new Redis(options);
   let clockOffset = 0;
+  let turn: Promise<void> | undefined;
   let firstError: unknown;
   let abandon: ((error: Error) => void) | undefined;
   redis.on('error', (error) => (firstError ??= error));
@@ -66,14 +70,17 @@ export function createConnection(options: ClientOptions): Connection {
       }
     },
 
-    gather() {
-      const { stream } = redis;
-      if (stream.writableCorked) return;
-      stream.cork();
-      setImmediate(() => {
-        stream.uncork();
-      });
-    },
+    gather: () =>
+      (turn ??= new Promise((resolve) => {
+        setImmediate(() => {
+          turn = undefined;
+          const { stream } = redis;
+          stream.cork();
+          resolve();
+          // A tick that a microtask asks for comes after all the microtasks, and so after those that send.
+          queueMicrotask(() => process.nextTick(() => stream.uncork()));
+        });
+      })),
 
     async synchronize() {
       const asked = performance.now();

@@ -105,8 +105,8 @@ export async function openLink({ client, name, log, admit, probe }: LinkOptions)
       const connection = usable;
       if (closed || !connection)
         throw new StoreUnavailableError(closed || !outage ? 'The store is closed.' : outage.message);
-      connection.gather();
-      const answer = inTime(work(connection));
+      // The time limit starts when the command leaves, so that a stall of this process does not pass for an outage.
+      const answer = connection.gather().then(() => inTime(work(connection)));
       calls.add(answer);
       try {
         return await answer;
