@@ -1,4 +1,4 @@
-import { errors, jwtVerify, type JWTVerifyResult } from 'jose';
+import { errors, jwtVerify, type CryptoKey, type JWTVerifyResult } from 'jose';
 import { createAuthority, type Authority } from './authority.js';
 import { isRecord, type Claims } from './claims.js';
 import { createKeyCache, type Keys, type Surroundings } from './key-cache.js';
@@ -60,6 +60,8 @@ function remoteScheme(name: string, options: SchemeOptions, surroundings: Surrou
   const authority = createAuthority(options.authority, options);
   const cache = createKeyCache(authority, keyRefresh * 1000, surroundings);
   const requiredClaims = ['exp'];
+  // An issuer's tokens have the same header, and jose is quicker when it is handed the key than when it has to ask.
+  let last: { keys: Keys; header: string; key: CryptoKey } | undefined;
 
   async function verifyWith(keys: Keys | undefined, token: string, mayRefetch: boolean): Promise<Verdict> {
     if (!keys) return unavailable();
@@ -74,7 +76,13 @@ function remoteScheme(name: string, options: SchemeOptions, surroundings: Surrou
         clockTolerance,
         currentDate,
       };
-      verified = await jwtVerify(token, keys.find, checks);
+      const header = token.slice(0, token.indexOf('.'));
+      if (last?.keys === keys && last.header === header) {
+        verified = await jwtVerify(token, last.key, checks);
+      } else {
+        verified = await jwtVerify(token, keys.find, checks);
+        last = { keys, header, key: await keys.find(verified.protectedHeader) };
+      }
     } catch (error) {
       if (mayRefetch && error instanceof errors.JWKSNoMatchingKey)
         return verifyWith(await cache.afterMiss(), token, false);
