@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { callbackFault, isWeb, originFault, redirectUriFault } from './addresses.js';
 import { checkClientKeys, clientKeyFields, keySettingsOf, resolveClientKeys } from './client-keys.js';
 import { hashFault, secretFault } from './credentials.js';
-import { customClaims, distinct, flag, text, textList, tokenLifetimes } from './fields.js';
+import { customClaims, distinct, flag, mfa, text, textList, tokenLifetimes } from './fields.js';
 import type { Client, GrantName, Lifetimes } from './model.js';
 import { below, shown, type Report } from './problems.js';
 import { rate } from './rates.js';
@@ -49,6 +49,7 @@ export const clientSchema = z.strictObject({
   requirePkce: flag.optional().describe('Refuses a sign-in without PKCE. Always on for spa and native.'),
   requirePar: flag.optional().describe('Refuses an authorization request that was not pushed.'),
   requireDpop: flag.optional().describe('Refuses a token request without a DPoP proof.'),
+  mfa: mfa.describe('required: its users must sign in with a second factor.'),
   exchangeFrom: textList.describe('With the token_exchange grant: the APIs whose tokens it may exchange.'),
   lifetimes: z.strictObject(tokenLifetimes).nullish().describe("Laid over the issuer's lifetimes."),
   rateLimit: rate.optional().describe('The most token requests that it may make, such as 300/1m.'),
@@ -175,6 +176,7 @@ export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lif
     exchangeFrom: distinct(client.exchangeFrom),
     requireDpop: client.requireDpop ?? false,
     requirePar: client.requirePar ?? false,
+    mfa: client.mfa ?? 'optional',
     disabled: client.disabled ?? false,
     requirePkce: !TYPES[type].confidential || (client.requirePkce ?? false),
     lifetimes: { accessToken, idToken, refreshToken, refreshGrace },

@@ -46,3 +46,5 @@ export const tokenLifetimes = {
 export function distinct<T>(list: readonly T[] | null | undefined): T[] {
   return [...new Set(list)];
 }
+
+export const mfa = z.enum(['optional', 'required']).optional();

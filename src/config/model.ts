@@ -19,6 +19,8 @@ export interface Rate {
   window: number;
 }
 
+export type Mfa = 'optional' | 'required';
+
 export interface Policy {
   scopes?: string[];
   roles?: string[];
@@ -91,6 +93,7 @@ export interface Client {
   exchangeFrom: string[];
   requireDpop: boolean;
   requirePar: boolean;
+  mfa: Mfa;
   thirdParty: boolean;
   disabled: boolean;
   /** Always true for `spa` and `native`. */
@@ -115,6 +118,17 @@ export interface User {
   disabled: boolean;
 }
 
+export interface Branding {
+  /** What pages, mails and authenticator apps call the issuer. Default: its host. */
+  name: string;
+}
+
+export interface Mail {
+  /** It may hold a password. */
+  url: string;
+  from: string;
+}
+
 export type StoreLocation = { kind: 'memory' } | { kind: 'sqlite'; file: string } | { kind: 'redis'; url: string };
 
 export interface Config {
@@ -134,6 +148,9 @@ export interface Config {
   workers: number | 'auto';
   keys: { directory: string; rotateEvery: number; publishAhead: number };
   lifetimes: Lifetimes;
+  mfa: Mfa;
+  branding: Branding;
+  mail?: Mail;
   limits: {
     failedSignInsPerAddress: Rate;
     failedClientAuthPerAddress: Rate;
@@ -143,7 +160,7 @@ export interface Config {
   };
   /** By name, with the built-in admin API. */
   apis: Map<string, Api>;
-  roles: Map<string, { scopes: string[] }>;
+  roles: Map<string, { scopes: string[]; mfa: Mfa }>;
   /** By id; in development, with the built-in client of the try-it page. */
   clients: Map<string, Client>;
   /** By id. */

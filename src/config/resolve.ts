@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { resolveApis, sharedScopeWarnings, introspectorWarnings } from './apis.js';
+import { resolveBranding } from './branding.js';
 import { resolveClient } from './clients.js';
 import { distinct } from './fields.js';
 import { urlBelow } from './issuer-url.js';
@@ -59,9 +60,14 @@ export function resolveConfig(declared: DeclaredConfig, directory: string): Conf
     workers: declared.workers ?? 1,
     keys: { ...keys, directory: resolve(directory, keys.directory) },
     lifetimes,
+    mfa: declared.mfa ?? 'optional',
+    branding: resolveBranding(declared.branding, issuer),
+    ...(declared.mail && { mail: declared.mail }),
     limits: { ...DEFAULT_LIMITS, ...declared.limits },
     apis,
-    roles: new Map(roles.map(([name, role]) => [name, { scopes: apiScopesOf(role?.scopes) }])),
+    roles: new Map(
+      roles.map(([name, role]) => [name, { scopes: apiScopesOf(role?.scopes), mfa: role?.mfa ?? 'optional' }]),
+    ),
     clients: new Map(clients.map((client) => [client.id, client])),
     users: new Map(users.map((user) => [user.id, user])),
   } satisfies Omit<Config, 'warnings'>;

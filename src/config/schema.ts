@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { apiSchema } from './apis.js';
+import { brandingSchema } from './branding.js';
 import { clientSchema } from './clients.js';
-import { duration, flag, positiveDuration, text, textList, tokenLifetimes, wholeNumber } from './fields.js';
+import { duration, flag, mfa, positiveDuration, text, textList, tokenLifetimes, wholeNumber } from './fields.js';
+import { mailSchema } from './mail.js';
 import { limitsSchema } from './rates.js';
 import { userSchema } from './users.js';
 
@@ -22,7 +24,10 @@ const keysSchema = z.strictObject({
   publishAhead: duration.optional().describe('How long a key is published before it signs. Default: 2d.'),
 });
 
-const roleSchema = z.strictObject({ scopes: textList.describe('The API scopes that the role carries.') });
+const roleSchema = z.strictObject({
+  scopes: textList.describe('The API scopes that the role carries.'),
+  mfa: mfa.describe('required: whoever has the role must sign in with a second factor.'),
+});
 
 /** Keys and types. What depends on other settings is in rules.ts, and the defaults are in resolve.ts. */
 export const configSchema = z.strictObject({
@@ -44,9 +49,15 @@ export const configSchema = z.strictObject({
     .strictObject({ ...tokenLifetimes, session: positiveDuration.optional().describe('Default: 14d.') })
     .nullish()
     .describe('Durations such as 30s, 10m or 1d2h.'),
+  mfa: mfa.describe('required: everyone must sign in with a second factor. Default: optional.'),
+  branding: brandingSchema.nullish().describe('The name, logo and colour of the pages.'),
+  mail: mailSchema.nullish().describe('Sends invitations, and offers to reset a forgotten password.'),
   limits: limitsSchema.nullish().describe('Throttles. A rate is a count and a duration, such as 100/15m.'),
   apis: z.record(z.string(), apiSchema.nullable()).nullish().describe('By name.'),
-  roles: z.record(z.string(), roleSchema.nullable()).nullish().describe('Needed only for roles that carry scopes.'),
+  roles: z
+    .record(z.string(), roleSchema.nullable())
+    .nullish()
+    .describe('Needed only for roles that carry scopes or require a second factor.'),
   clients: z.record(z.string(), clientSchema).nullish().describe('By client id.'),
   users: z.record(z.string(), userSchema).nullish().describe('By username.'),
 });

@@ -20,7 +20,7 @@ async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, clien
   const { audit, address } = exchangeOf(ctx).visit;
   const check = await directory.checkPassword(username, password, address);
   const user = check.result === 'ok' ? check.user.id : check.userId;
-  audit({ event: 'sign_in', result: check.result, client: client.id, user });
+  audit({ event: 'sign_in', method: 'password', result: check.result, client: client.id, user });
   if (check.result === 'ok') return check.user;
   if (check.result === 'throttled') throw new LimitError(429, 'too many failed sign-ins', check.retryAfter * 1000);
   throw new errors.CustomOIDCProviderError('invalid_grant', 'wrong username or password');

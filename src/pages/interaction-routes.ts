@@ -53,7 +53,12 @@ export function addInteractionRoutes(router: Router<Visit>, { issuer, directory,
     const username = form.get('username') ?? '';
     const { audit, address } = ctx.state;
     const check = await directory.checkPassword(username, form.get('password') ?? '', address);
-    const event = { event: 'sign_in', result: check.result, client: interaction.client.id } as const;
+    const event = {
+      event: 'sign_in',
+      method: 'password',
+      result: check.result,
+      client: interaction.client.id,
+    } as const;
     if (check.result === 'ok') {
       goOn(ctx, interaction, await interaction.signIn(check.user));
       audit({ ...event, user: check.user.id });

@@ -1,33 +1,32 @@
 import { Router } from '@koa/router';
-import type { Config } from '../config/model.js';
-import type { Directory } from '../directory/directory.js';
-import type { KeySet } from '../keys/key-set.js';
-import type { Engine, Visit } from '../oidc/contract.js';
+import type { Visit } from '../oidc/contract.js';
+import { addAccountRoutes } from './account/routes.js';
 import { addAssetRoutes } from './assets.js';
+import { addBrandingRoutes } from './branding.js';
 import { createCsrf } from './csrf.js';
 import { addDeviceRoutes } from './device-routes.js';
 import { homePage } from './home-page.js';
 import { addInteractionRoutes } from './interaction-routes.js';
 import { createLayout, LAYOUT_ASSETS } from './layout.js';
 import { sendPage } from './page-headers.js';
+import type { PageParts } from './parts.js';
+import { addPasswordLinkRoutes } from './password-links/routes.js';
 import { addTryItRoutes } from './try-it/routes.js';
 
-interface Parts {
-  config: Config;
-  directory: Directory;
-  engine: Engine;
-  keys: KeySet;
-}
-
 /** The routes see URLs without the issuer's path. */
-export function createPageRoutes({ config, directory, engine, keys }: Parts): Router<Visit> {
+export function createPageRoutes(given: Omit<PageParts, 'csrf' | 'layout'>): Router<Visit> {
+  const { config, directory, engine, keys } = given;
   const router = new Router<Visit>({ sensitive: true });
   const layout = createLayout(config);
   const csrf = createCsrf(config.issuer, keys);
+  const parts = { ...given, csrf, layout };
 
   addAssetRoutes(router, [...LAYOUT_ASSETS, 'question.js', 'send-form.js']);
   addInteractionRoutes(router, { issuer: config.issuer, directory, engine, csrf, layout });
   addDeviceRoutes(router, { issuer: config.issuer, engine, csrf, layout });
+  addBrandingRoutes(router, parts);
+  addAccountRoutes(router, parts);
+  addPasswordLinkRoutes(router, parts);
 
   if (config.development) {
     addTryItRoutes(router, config, layout);

@@ -70,7 +70,7 @@ export function createApp(parts: AppParts): RequestListener {
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
   app.use(adminOnDemand({ config, store, keys, clock, log, limits, ring, tokenStatus }));
   app.use(postedNavigation(config.issuer));
-  app.use(createPageRoutes({ config, directory, engine, keys }).routes());
+  app.use(createPageRoutes({ config, store, keys, clock, log, limits, directory, engine }).routes());
   app.use(protocolRequests({ config, directory, engine }));
 
   const answer = app.callback();

@@ -13,7 +13,10 @@ export const GRANT_LABELS = [
 
 export interface SignInEvent {
   event: 'sign_in';
-  result: 'ok' | 'refused' | 'throttled';
+  /** `second_factor_due`: the password was right, and is not enough. */
+  result: 'ok' | 'refused' | 'throttled' | 'second_factor_due';
+  /** What was checked in this step. */
+  method: 'password' | 'code' | 'passkey';
   client?: string;
   user?: string;
 }

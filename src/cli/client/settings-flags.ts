@@ -24,6 +24,7 @@ const SETTINGS: Record<string, [string, Kind, string]> = {
   requirePkce: ['--require-pkce', 'switch', 'refuse a sign-in without PKCE'],
   requirePar: ['--require-par', 'switch', 'refuse an authorization request that was not pushed'],
   requireDpop: ['--require-dpop', 'switch', 'refuse a token request without a DPoP proof'],
+  mfa: ['--mfa <required|optional>', 'text', 'whether its users must sign in with a second factor'],
   exchangeFrom: ['--exchange-from <api>', 'list', 'an API whose tokens it may exchange'],
   disabled: ['--disabled', 'switch', 'treat it as if it did not exist'],
   lifetimes: [

@@ -60,6 +60,7 @@ export const clientViewSchema = z.object({
   requirePkce: z.boolean(),
   requirePar: z.boolean(),
   requireDpop: z.boolean(),
+  mfa: clientSchema.shape.mfa.unwrap(),
   exchangeFrom: z.array(z.string()),
   lifetimes: z.object({
     accessToken: z.string(),
