@@ -12,8 +12,8 @@ export interface Page {
   /** For pages that show tokens or code. */
   wide?: boolean;
   /** Files below `assets/` that only this page needs. */
-  stylesheet?: string;
-  script?: string;
+  stylesheet?: string | readonly string[];
+  script?: string | readonly string[];
 }
 
 /** Turns a page into a whole document. */
@@ -23,7 +23,7 @@ export function createLayout(config: Config): Layout {
   const assets = `${basePathOf(config.issuer)}/assets`;
   const { host } = new URL(config.issuer);
 
-  return ({ title, body, wide, stylesheet, script }) =>
+  return ({ title, body, wide, stylesheet = [], script = [] }) =>
     html`<!doctype html>
       <html lang="en">
         <head>
@@ -33,8 +33,8 @@ export function createLayout(config: Config): Layout {
           <meta name="robots" content="noindex" />
           <title>${title} · ${host}</title>
           <link rel="icon" href="${assets}/icon.svg" type="image/svg+xml" />
-          ${[...STYLESHEETS, stylesheet].map((name) => name && html`<link rel="stylesheet" href="${assets}/${name}" />`)}
-          ${script && html`<script type="module" src="${assets}/${script}"></script>`}
+          ${STYLESHEETS.concat(stylesheet).map((name) => html`<link rel="stylesheet" href="${assets}/${name}" />`)}
+          ${[script].flat().map((name) => html`<script type="module" src="${assets}/${name}"></script>`)}
         </head>
         <body class="${wide ? 'wide' : 'narrow'}">
           <header>
