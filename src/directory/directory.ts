@@ -3,6 +3,8 @@ import type { Client, Config, User } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
 import { createClientThrottle, type ClientThrottle } from './client-throttle.js';
 import { createClientSource } from './clients/source.js';
+import type { Factors } from './factors/contract.js';
+import { createFactors } from './factors/factors.js';
 import type { Limits } from './limits.js';
 import { passwordMatches } from './passwords.js';
 import { createSignInThrottle, type Attempt } from './sign-in-throttle.js';
@@ -14,6 +16,7 @@ export type PasswordCheck = { result: 'ok'; user: User } | (Exclude<Attempt, { r
 
 /** Who exists, and whether they are who they claim to be. */
 export interface Directory extends ClientThrottle {
+  factors: Factors;
   /** Undefined for a disabled client too. */
   findClient(id: string): Promise<Client | undefined>;
   /** Whether any client may call from this browser origin. */
@@ -36,6 +39,7 @@ export function createDirectory(config: Config, keys: KeySet, limits: Limits): D
     ...createClientThrottle(config, keys, limits),
     ...createClientSource({ config, store: limits.store, clock: limits.clock }),
     stampOf: stampsWith(keys),
+    factors: createFactors({ config, keys, findActiveUser: (id) => directory.findActiveUser(id) }, limits),
 
     async findActiveUser(id) {
       const user = await users.byId(id);

@@ -2,6 +2,10 @@
 import type { User } from '../../config/model.js';
 import type { Audit } from '../../store/audit.js';
 
+export const MAX_PASSKEYS = 20;
+/** In characters. A longer name is cut, and an empty one becomes "Passkey". */
+export const MAX_PASSKEY_NAME = 64;
+
 /** The browser that asks. */
 export interface Asker {
   /** An id that only its cookie leads to. An offer or a challenge that was made for one is worthless to another. */
@@ -60,12 +64,14 @@ export interface Factors {
   /** False where browsers would refuse: the issuer's host is an IP address, or plain http on another than localhost. */
   passkeysWork: boolean;
   of(userId: string): Promise<FactorsView>;
+  /** When an operator last reset the user's factors, in milliseconds since the epoch. */
+  resetAt(userId: string): Promise<number | undefined>;
 
   /** With the `ticket` of an earlier offer that still holds, that offer again, so that a mistyped code needs no new scan. */
   offerTotp(user: User, asker: Asker, ticket?: string): Promise<TotpOffer>;
   /** Replaces the secret that the user had. */
   addTotp(user: User, answer: { ticket: string; code: string } & OnlyFirst, asker: Asker): Promise<Enrolled>;
-  /** Takes a TOTP code or a recovery code, as typed, and uses it up on every node. It is throttled. */
+  /** Takes a TOTP code or a recovery code, as typed, and uses it up on every node. TOTP codes are throttled. */
   checkCode(user: User, typed: string, asker: Asker): Promise<Check>;
 
   offerPasskey(user: User, asker: Asker): Promise<PasskeyChallenge>;
