@@ -1,15 +1,14 @@
 // Comforts for the sign-in and consent pages, which also work without them.
-const DOUBLE_CLICK_MS = 2000;
-let sentAt = -Infinity;
+import { hasSent } from './double-click.js';
 
-document.addEventListener('submit', (event) => {
-  if (event.timeStamp - sentAt < DOUBLE_CLICK_MS) event.preventDefault();
-  else sentAt = event.timeStamp;
-});
+if (document.querySelector('[data-passkey]')) import('./passkeys.js');
+
+// A password or a code is being typed, or a passkey is being asked for.
+const isBusy = () =>
+  hasSent() || document.querySelector('#password, #code')?.value || document.querySelector('[aria-busy]');
 
 // The page redirects once another tab has signed in, or once it has expired and can be renewed.
 async function catchUp() {
-  const isBusy = () => sentAt > 0 || document.querySelector('#password')?.value;
   if (document.hidden || isBusy()) return;
   const answer = await fetch(location.href, { redirect: 'manual' }).catch(() => undefined);
   if (answer?.type === 'opaqueredirect' && !isBusy()) location.reload();

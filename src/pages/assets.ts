@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { extname } from 'node:path';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
 import type { Router } from '@koa/router';
 import type { Visit } from '../oidc/contract.js';
 
@@ -8,15 +9,27 @@ const FOLDER = new URL('../../assets/', import.meta.url);
 
 /** Each file gets a route of its own, so no part of a request ever becomes a file name. */
 export function addAssetRoutes(router: Router<Visit>, names: readonly string[]): void {
-  for (const name of names) {
-    const content = readFileSync(new URL(name, FOLDER));
-    const etag = `"${createHash('sha256').update(content).digest('base64url')}"`;
+  for (const name of names) addFileRoute(router, name, () => new URL(name, FOLDER));
+}
 
-    router.get(`/assets/${name}`, (ctx) => {
-      ctx.set({ ETag: etag, 'Cache-Control': 'no-cache', 'X-Content-Type-Options': 'nosniff' });
-      ctx.type = extname(name);
-      ctx.body = content;
-      if (ctx.fresh) ctx.status = 304;
-    });
-  }
+export function addWebAuthnLibraryRoute(router: Router<Visit>): void {
+  // The package does not export its one-file build, so that is found from its entry point.
+  addFileRoute(router, 'simplewebauthn.js', () =>
+    join(createRequire(import.meta.url).resolve('@simplewebauthn/browser'), '../../dist/bundle/index.umd.min.js'),
+  );
+}
+
+/** The file is read on the first request for it. */
+function addFileRoute(router: Router<Visit>, name: string, locate: () => URL | string): void {
+  let content: Buffer | undefined;
+  let etag: string | undefined;
+
+  router.get(`/assets/${name}`, (ctx) => {
+    content ??= readFileSync(locate());
+    etag ??= `"${createHash('sha256').update(content).digest('base64url')}"`;
+    ctx.set({ ETag: etag, 'Cache-Control': 'no-cache', 'X-Content-Type-Options': 'nosniff' });
+    ctx.type = extname(name);
+    ctx.body = content;
+    if (ctx.fresh) ctx.status = 304;
+  });
 }

@@ -1,10 +1,11 @@
 import { Router } from '@koa/router';
 import type { Visit } from '../oidc/contract.js';
 import { addAccountRoutes } from './account/routes.js';
-import { addAssetRoutes } from './assets.js';
+import { addAssetRoutes, addWebAuthnLibraryRoute } from './assets.js';
 import { addBrandingRoutes } from './branding.js';
 import { createCsrf } from './csrf.js';
 import { addDeviceRoutes } from './device-routes.js';
+import { FACTOR_FILES } from './factors/assets.js';
 import { homePage } from './home-page.js';
 import { addInteractionRoutes } from './interaction-routes.js';
 import { createLayout, LAYOUT_ASSETS } from './layout.js';
@@ -21,7 +22,8 @@ export function createPageRoutes(given: Omit<PageParts, 'csrf' | 'layout'>): Rou
   const csrf = createCsrf(config.issuer, keys);
   const parts = { ...given, csrf, layout };
 
-  addAssetRoutes(router, [...LAYOUT_ASSETS, 'question.js', 'send-form.js']);
+  addAssetRoutes(router, [...LAYOUT_ASSETS, ...FACTOR_FILES, 'double-click.js', 'question.js', 'send-form.js']);
+  addWebAuthnLibraryRoute(router);
   addInteractionRoutes(router, { issuer: config.issuer, directory, engine, csrf, layout });
   addDeviceRoutes(router, { issuer: config.issuer, engine, csrf, layout });
   addBrandingRoutes(router, parts);

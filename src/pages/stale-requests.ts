@@ -1,7 +1,7 @@
 // What becomes of a person who opens or sends a sign-in or consent page whose request no longer waits.
 import type { RouterContext } from '@koa/router';
-import { basePathOf } from '../config/issuer-url.js';
 import { COPY_PARAM, type Engine, type Interaction, type Visit } from '../oidc/contract.js';
+import { setPageCookie } from './cookies.js';
 import { cookiesPage, endedPage, signedInPage } from './ended-pages.js';
 import type { Layout } from './layout.js';
 import { seeOther, sendPage } from './page-headers.js';
@@ -14,6 +14,8 @@ const RESTARTED = { name: 'issuant_restarted', seconds: 10 };
 export interface StaleRequests {
   /** Lets this browser's Back button be told from a page that was left open. */
   noteAnswered(ctx: Context, interaction: Interaction): void;
+  /** The next page says that the last one was out of date. */
+  noteRestarted(ctx: Context): void;
   /** Whether the page is shown in place of one that had expired. Says so once. */
   takeRestarted(ctx: Context): boolean;
   answer(ctx: Context): Promise<void>;
@@ -24,14 +26,15 @@ export function copyIn(ctx: Context): string {
 }
 
 export function staleRequests(issuer: string, engine: Engine, layout: Layout): StaleRequests {
-  const attributes = `HttpOnly; SameSite=Lax${issuer.startsWith('https:') ? '; Secure' : ''}`;
-
-  function setCookie(ctx: Context, { name, seconds }: typeof RECEIPT, value: string, id = ''): void {
-    const path = `${basePathOf(issuer)}/interaction/${id}`;
-    ctx.append('Set-Cookie', `${name}=${value}; Path=${path}; Max-Age=${seconds}; ${attributes}`);
+  function setCookie(ctx: Context, cookie: typeof RECEIPT, value: string, id = ''): void {
+    setPageCookie(ctx, issuer, { ...cookie, value, path: `/interaction/${id}` });
   }
 
+  const noteRestarted = (ctx: Context): void => setCookie(ctx, RESTARTED, '1');
+
   return {
+    noteRestarted,
+
     noteAnswered(ctx, { id, receipt }) {
       setCookie(ctx, RECEIPT, receipt(), id);
     },
@@ -50,7 +53,7 @@ export function staleRequests(issuer: string, engine: Engine, layout: Layout): S
 
       // An app takes one answer to a request, so one that was answered is not repeated unasked.
       if (request?.repeatUrl && !answered && (request.expired || hasPageCookie)) {
-        if (ctx.method === 'POST') setCookie(ctx, RESTARTED, '1');
+        if (ctx.method === 'POST') noteRestarted(ctx);
         seeOther(ctx, request.repeatUrl);
       } else if (request && !request.expired && !answered && !hasPageCookie) {
         sendPage(ctx, 400, layout(cookiesPage(request)));
