@@ -16,6 +16,7 @@ import { openApiDocument } from './openapi.js';
 import { bodyTypesOf, needOf, successOf, type Call, type Operation } from './operation.js';
 import { AUDIT_OPERATIONS } from './operations/audit-events.js';
 import { CLIENT_OPERATIONS } from './operations/clients.js';
+import { CREDENTIAL_OPERATIONS } from './operations/credentials.js';
 import { KEY_OPERATIONS } from './operations/keys.js';
 import { SIGN_IN_OPERATIONS } from './operations/sign-ins.js';
 import { USER_OPERATIONS } from './operations/users.js';
@@ -24,6 +25,7 @@ import { Problem, problemOf, sendProblem } from './problem.js';
 
 const OPERATIONS = [
   ...USER_OPERATIONS,
+  ...CREDENTIAL_OPERATIONS,
   ...SIGN_IN_OPERATIONS,
   ...CLIENT_OPERATIONS,
   ...KEY_OPERATIONS,

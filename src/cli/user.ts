@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { collect } from './token/option-values.js';
 import { addUserTransfer } from './user-transfer.js';
-import type { Action } from './user/actions.js';
+import type { Action } from './user/call.js';
 
 type Actions = typeof import('./user/actions.js');
 
@@ -36,13 +36,19 @@ export function addUser(program: Command): void {
       .argument('<user>', 'an id, a username or an email address')
       .option('--id', 'take <user> only as an id');
   const stdin = ['--password-stdin', 'read the password from standard input, not from a prompt'] as const;
+  const sub = ['--sub <id>', 'their id, which never changes (default: a random UUID)'] as const;
 
   withProfile(user.command('add').description('add a user').argument('<username>'))
-    .option('--sub <id>', 'their id, which never changes (default: a random UUID)')
+    .option(...sub)
     .option('--disabled', 'keep them from signing in for now')
     .option(...stdin)
     .addOption(new Option('--no-password', 'set none for now').conflicts('passwordStdin'))
     .action(running(({ add }) => add));
+  withProfile(onOne('invite', 'print and mail a link to set a password on; adds the user if the name is new'))
+    .option(...sub)
+    .option('--valid-for <duration>', 'how long the link works (default: 7d, at most 30d)')
+    .option('--no-mail', 'only print the link')
+    .action(running(({ invite }) => invite));
   user
     .command('list')
     .description('show a page of the declared and stored users')

@@ -1,6 +1,7 @@
 import { baseUrlFault, hostFault, issuerFault, proxyFault } from './addresses.js';
 import { checkApis, resolveApis } from './apis.js';
 import { checkClient } from './clients.js';
+import { checkMail } from './mail.js';
 import { below, type Problems, type Report } from './problems.js';
 import { checkScopes, nameFault } from './references.js';
 import { DEFAULT_KEYS, DEFAULT_METRICS, DEFAULT_PORT, issuerOf } from './resolve.js';
@@ -14,6 +15,7 @@ export function checkRules(draft: DraftConfig, problems: Problems): void {
   // While it is not known whether development is meant, what it allows is not complained about.
   const development = draft.development ?? problems.isUnusable(['development']);
   checkServer(draft, development, report);
+  checkMail(draft.mail ?? {}, below(report, 'mail'));
 
   const apis = Object.entries(draft.apis ?? {});
   const clients = Object.entries(draft.clients ?? {});

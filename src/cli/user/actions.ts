@@ -1,38 +1,15 @@
 import type { Command } from 'commander';
 import { ConfigError } from '../../config/errors.js';
 import { DirectoryError, MAX_PAGE_SIZE, type Page, type PageQuery } from '../../directory/management.js';
-import { createUsers, type UserQuery, type Users, type UserView } from '../../directory/users/users.js';
-import { invocationOf, type Invocation } from '../invocation.js';
+import { createUsers, type UserView } from '../../directory/users/users.js';
+import { invocationOf } from '../invocation.js';
 import { withManagement } from '../opened-store.js';
 import { readNewPassword } from '../password-input.js';
 import { parseClaims } from '../token/option-values.js';
+import { profileOf, target, type Action, type Call, type Options } from './call.js';
 import { describeUser, grantTable, sessionTable, userTable } from './report.js';
 
-/** Those of all the commands. `false` comes from an option that starts with `--no-`. */
-interface Options extends UserQuery {
-  id?: boolean;
-  sub?: string;
-  username?: string;
-  email?: string | false;
-  emailVerified?: boolean;
-  name?: string | false;
-  role?: string[];
-  claim?: string[];
-  removeRole?: string[];
-  removeClaim?: string[];
-  disabled?: boolean;
-  password?: boolean;
-  passwordStdin?: boolean;
-  end?: string | true;
-}
-
-interface Call extends Invocation {
-  users: Users;
-  argument: string;
-  options: Options;
-}
-
-export type Action = (call: Call) => Promise<void>;
+export { invite } from './invite.js';
 
 export async function run(action: Action, command: Command): Promise<void> {
   const invocation = invocationOf(command);
@@ -45,14 +22,11 @@ export async function run(action: Action, command: Command): Promise<void> {
   }
 }
 
-const target = ({ users, argument, options }: Call): Promise<UserView> =>
-  options.id ? users.get(argument) : users.find(argument);
 const print = ({ result }: Call, user: UserView): void => result(user, describeUser(user));
 const askPassword = ({ passwordStdin = false }: Options): Promise<string> => readNewPassword({ passwordStdin });
 
 export const add: Action = async (call) => {
-  const { sub: id, email, emailVerified, name, role: roles, claim = [], disabled } = call.options;
-  const user = { id, username: call.argument, email, emailVerified, name, roles, claims: parseClaims(claim), disabled };
+  const user = { ...profileOf(call.options), username: call.argument };
   const password = call.options.password ? await askPassword(call.options) : undefined;
   print(call, await call.users.add({ ...user, password }));
 };

@@ -2,20 +2,17 @@ import { isDeepStrictEqual } from 'node:util';
 import { distinct } from '../../config/fields.js';
 import { foldLoginName } from '../../config/login-name.js';
 import type { User } from '../../config/model.js';
-import { StoreUnavailableError } from '../../store/store.js';
 import { consentsIn } from '../consents.js';
 import type { Limits } from '../limits.js';
 import { DirectoryError, type ManagementParts, type Precondition } from '../management.js';
 import { hashPassword } from '../passwords.js';
 import type { Conflict, Names } from './conflicts.js';
 import { newPasswordFault } from './password-policy.js';
-import { LOGIN_FIELDS, newStoredUser, type StoredUser, type UserRecords } from './records.js';
+import { LOGIN_FIELDS, newStoredUser, untilCommitted, type StoredUser, type UserRecords } from './records.js';
 import type { Roster } from './roster.js';
 import { parse, refusal, userFaults, type Fault } from './rules.js';
 import { newPasswordSchema, newUserSchema, userChangeSchema, type UserChange, type UserView } from './schemas.js';
 import { newStamp } from './stamps.js';
-
-const ATTEMPTS = 50;
 
 /** A server passes its queue for Argon2id work. */
 export type UserParts = ManagementParts & Partial<Pick<Limits, 'hashing'>>;
@@ -31,8 +28,6 @@ export interface UserChanges {
 }
 
 type Revise = (user: StoredUser) => StoredUser | undefined | Promise<StoredUser>;
-
-const crowded = (): Error => new StoreUnavailableError('Too many writers are changing this user. Try again.');
 
 function refuse(code: 'invalid' | 'conflict', faults: Fault[]): void {
   const plain = faults.map(({ field, message }) => ({ field, message }));
@@ -63,13 +58,12 @@ export function createUserChanges(
 
   /** Reads, revises and commits until no other writer comes between. */
   async function rewrite(id: string, precondition: Precondition | undefined, revise: Revise): Promise<void> {
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    await untilCommitted(async () => {
       const { entry } = await roster.locate(id, precondition);
       if (!entry)
         throw new DirectoryError('read_only', 'This user is declared in the configuration. Change them there.');
-      if (await store.commit(records.replacement(entry, await revise(entry.value)))) return;
-    }
-    throw crowded();
+      return store.commit(records.replacement(entry, await revise(entry.value)));
+    });
   }
 
   async function change(
@@ -84,11 +78,10 @@ export function createUserChanges(
   }
 
   async function create(user: StoredUser): Promise<void> {
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    await untilCommitted(async () => {
       refuse('conflict', await findConflicts([user]));
-      if (await store.commit(records.creation(user))) return;
-    }
-    throw crowded();
+      return store.commit(records.creation(user));
+    });
   }
 
   return {

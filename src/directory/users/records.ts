@@ -4,7 +4,8 @@ import { foldLoginName } from '../../config/login-name.js';
 import type { User } from '../../config/model.js';
 import { resolveUser } from '../../config/users.js';
 import { collection, type Collection } from '../../store/collection.js';
-import type { Change, Entry, Store } from '../../store/store.js';
+import { StoreUnavailableError, type Change, type Entry, type Store } from '../../store/store.js';
+import { linkRecords, linkStateOf, type StoredLink } from './link-records.js';
 import type { ImportedUser } from './schemas.js';
 import { newStamp } from './stamps.js';
 
@@ -14,6 +15,8 @@ export interface StoredUser extends Omit<User, 'password'> {
   /** ISO 8601. */
   createdAt: string;
 }
+
+const ATTEMPTS = 50;
 
 export const EVERYONE = 'all';
 export const LOGIN_FIELDS = ['username', 'email'] as const;
@@ -27,8 +30,17 @@ export interface UserRecords {
   subjects: Collection<'user' | 'client'>;
   byLogin(folded: string): Promise<Entry<StoredUser> | undefined>;
   creation(user: StoredUser): Change[];
-  /** Without `next`, the removal. */
-  replacement(seen: Entry<StoredUser>, next: StoredUser | undefined): Change[];
+  /** Without `next`, the removal. A new stamp or address ends the user's links, of which `used` must still be there. */
+  replacement(seen: Entry<StoredUser>, next: StoredUser | undefined, used?: Entry<StoredLink>): Change[];
+}
+
+/** Repeats `attempt` while it answers false, which says that another writer came between its read and its commit. */
+export async function untilCommitted<T>(attempt: () => Promise<T | false>): Promise<T> {
+  for (let count = 0; count < ATTEMPTS; count++) {
+    const outcome = await attempt();
+    if (outcome !== false) return outcome;
+  }
+  throw new StoreUnavailableError('Too many writers are changing this user. Try again.');
 }
 
 export function newStoredUser(
@@ -53,6 +65,7 @@ export function userRecords(store: Store): UserRecords {
   const users = collection<StoredUser>(store, 'user');
   const logins = collection<string>(store, 'login');
   const subjects = collection<'user' | 'client'>(store, 'subject');
+  const links = linkRecords(store);
 
   // A name that the user holds already needs no expectation: the version of their record guards it.
   function writes(id: string, seen: Entry<StoredUser> | undefined, next: StoredUser | undefined): Change[] {
@@ -80,6 +93,9 @@ export function userRecords(store: Store): UserRecords {
       subjects.change(foldLoginName(user.id), 'user', { expect: null }),
       ...writes(user.id, undefined, user),
     ],
-    replacement: (seen, next) => writes(seen.id, seen, next),
+    replacement(seen, next, used) {
+      const keepsLinks = next && linkStateOf(next) === linkStateOf(seen.value);
+      return [...writes(seen.id, seen, next), ...(keepsLinks ? [] : links.removal(seen.id, used))];
+    },
   };
 }

@@ -3,18 +3,20 @@ import type { Page } from '../management.js';
 import { createUserChanges, type UserChanges, type UserParts } from './changes.js';
 import { findConflicts, type Conflict, type Names } from './conflicts.js';
 import { declaredNames } from './declared.js';
+import { createInvitations, type Invitations } from './invitations.js';
 import { EVERYONE, newStoredUser, userRecords, type StoredUser } from './records.js';
 import { createRoster, type UserQuery } from './roster.js';
 import type { ImportedUser, UserView } from './schemas.js';
 import { createSignIns, type SignIns } from './sign-ins.js';
 
 export type { Conflict } from './conflicts.js';
+export { invitationRequestSchema, invitationSchema, validityOf, type Invitation } from './invitations.js';
 export type { StoredUser } from './records.js';
 export type { UserQuery } from './roster.js';
 export { checkNewUser, type Fault } from './rules.js';
 export * from './schemas.js';
 
-export interface Users extends UserChanges, SignIns {
+export interface Users extends UserChanges, SignIns, Invitations {
   get(id: string): Promise<UserView>;
   /** By id, username or email. */
   find(name: string): Promise<UserView>;
@@ -42,6 +44,7 @@ export function createUsers(parts: UserParts): Users {
   return {
     ...createUserChanges(parts, records, roster, conflictsOf),
     ...createSignIns(parts, roster),
+    ...createInvitations(parts, roster),
     get: async (id) => (await roster.locate(id)).view,
     find: (name) => roster.find(name),
     list: (query) => roster.list(query),
