@@ -15,6 +15,10 @@ export const withSecondFactor = (factor: SecondFactor): readonly Method[] => ['p
 export const isMultiFactor = (amr: readonly string[] = []): boolean => amr.includes('mfa');
 export const acrOf = (amr?: readonly string[]): string => (isMultiFactor(amr) ? ACR.mfa : ACR.password);
 
+/** Whether a request's `acr_values` names the level of a second factor. */
+export const asksForMfa = (acrValues: unknown): boolean =>
+  typeof acrValues === 'string' && acrValues.split(' ').includes(ACR.mfa);
+
 /** Any one of the issuer, the user's roles and the client can require it, and none can waive it. */
 export function requiresMfa(config: Config, user: Pick<User, 'roles'>, client?: Pick<Client, 'mfa'>): boolean {
   return (

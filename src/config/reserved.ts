@@ -22,4 +22,7 @@ export const TRY_IT_CLIENT_ID = 'issuant-try-it';
 /** The `spa` client behind the Authorize button of `/admin/docs`. It is no entry of `config.clients`. */
 export const ADMIN_DOCS_CLIENT_ID = 'issuant-admin-docs';
 
-export const BUILT_IN_CLIENT_IDS: readonly string[] = [TRY_IT_CLIENT_ID, ADMIN_DOCS_CLIENT_ID];
+/** The client through which `/account` has people sign in. It is no entry of `config.clients`, and gets no token. */
+export const ACCOUNT_CLIENT_ID = 'issuant-account';
+
+export const BUILT_IN_CLIENT_IDS: readonly string[] = [TRY_IT_CLIENT_ID, ADMIN_DOCS_CLIENT_ID, ACCOUNT_CLIENT_ID];

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Method } from '../config/assurance.js';
 import { collection, type Collection } from '../store/collection.js';
 import type { Change, Store } from '../store/store.js';
 
@@ -32,6 +33,8 @@ export interface Grant {
   /** Seconds since the epoch, as is `authTime`. */
   createdAt: number;
   authTime?: number;
+  /** Without it, a password. */
+  amr?: readonly Method[];
   /** The session's id towards this client, for back-channel logout. */
   sid?: string;
   refresh?: RefreshFamily;

@@ -1,3 +1,4 @@
+import type { Method } from '../config/assurance.js';
 import { collection, type Collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 
@@ -8,6 +9,11 @@ export interface Session {
   stamp?: string;
   /** Seconds since the epoch. */
   loginTs?: number;
+  /** Without it, a password. */
+  amr?: Method[];
+  /** As they were at sign-in. The first has at most 256 characters, which the browser chose. */
+  userAgent?: string;
+  address?: string;
   /** By client id. */
   authorizations?: object;
 }

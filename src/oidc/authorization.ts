@@ -8,6 +8,7 @@ import type { ClientPairs } from './clients.js';
 import { exchangeOf, present, sessionStamp } from './exchange.js';
 import { grantPayload } from './grant-adapters.js';
 import type { EngineParts } from './parts.js';
+import { methodsOf } from './sign-in-proof.js';
 
 /** Carries the request's ask across the sign-in page. Whatever a client sends under this name is overwritten. */
 export const ASK_PARAM = 'issuant_ask';
@@ -43,6 +44,7 @@ export function authorizationSettings(
         stamp: present(sessionStamp(ctx), 'stamp'),
         createdAt: epochSeconds(clock),
         authTime: session.loginTs,
+        amr: methodsOf(session),
         sid: client.backchannelLogoutUri ? session.sidFor(client.id) : undefined,
       },
     );

@@ -1,16 +1,13 @@
 // The engine expects each page to be used once, in one tab. People go back, reload, click twice and keep tabs open.
 import type { KoaContextWithOIDC, Provider, Session } from 'oidc-provider';
-import { urlBelow } from '../config/issuer-url.js';
-import { COPY_PARAM } from './contract.js';
 import { isDeviceApproval } from './device-approval.js';
 import { currentContext, exchangeOf } from './exchange.js';
 import { confirmLogout, recoverLogout, redirect, skipLogout } from './logout-flow.js';
 import type { EngineParts } from './parts.js';
-import { requestCopies } from './request-copies.js';
+import { pageOf, requestCopies } from './request-copies.js';
 
 function followsSignIn({ oidc }: KoaContextWithOIDC): boolean {
-  const interaction = oidc.entities.Interaction;
-  return interaction?.result?.login !== undefined && interaction.prompt.name !== 'consent';
+  return oidc.entities.Interaction?.result?.login !== undefined;
 }
 
 /** A new id protects a sign-in. After any other page it would only sign out the requests that are on their way. */
@@ -45,21 +42,16 @@ export function smoothBrowserFlows(provider: Provider, parts: EngineParts): void
     withholdCookies(ctx, (header) => /^[^=]*resume(\.sig)?=.*expires=Thu, 01 Jan 1970/.test(header));
 
     const location = ctx.res.getHeader('Location');
-    if (interaction && location === pageOf(interaction.uid)) {
-      // A device's request cannot be made anew from the browser, so it needs no copy.
-      if (!interaction.deviceCode) redirect(ctx, `${location}?${COPY_PARAM}=${copies.make(interaction)}`);
+    if (interaction && location === pageOf(parts, interaction.uid)) {
+      redirect(ctx, copies.pageWithCopy(interaction));
     } else if (route === 'resume' && !ctx.oidc.params) {
       // The engine did not get as far as the request: either another user has to be signed out first, or it is gone.
       if (ctx.status === 200 && (await confirmLogout(ctx, session?.state?.secret))) return;
-      redirect(ctx, pageOf(ctx.path.split('/')[2] ?? ''));
+      redirect(ctx, pageOf(parts, ctx.path.split('/')[2] ?? ''));
     } else if (isDeviceApproval(ctx) && ctx.status === 200) {
       // Another user has to be signed out first.
       await confirmLogout(ctx, session?.state?.secret);
     }
-  }
-
-  function pageOf(id: string): string {
-    return urlBelow(parts.config.issuer, `/interaction/${id}`);
   }
 
   provider.use(async (ctx: KoaContextWithOIDC, next) => {

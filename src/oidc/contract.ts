@@ -1,7 +1,9 @@
 // What the rest of the program sees of the protocol engine, and what the engine needs from it.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
+import type { Method, SecondFactor } from '../config/assurance.js';
 import type { Client, User } from '../config/model.js';
+import type { FactorsView } from '../directory/factors/contract.js';
 import type { Audit } from '../store/audit.js';
 
 /** What the server knows about one request. It is the Koa `ctx.state` of every route. */
@@ -34,7 +36,9 @@ export interface PastRequest {
 export interface Interaction {
   /** The last part of the page's path, `/interaction/{id}`. */
   id: string;
-  step: 'sign-in' | 'consent';
+  step: 'sign-in' | 'second-factor' | 'consent';
+  /** At the second-factor step: whose password is known, from this page or from the session. */
+  halfway?: { user: User; factors: FactorsView };
   client: Client;
   /** Where the answer goes: to the client's redirect URI, or to the device that shows this code. */
   destination: { redirectUri: string } | { userCode: string };
@@ -49,11 +53,37 @@ export interface Interaction {
   receipt: () => string;
   /** At consent: who is asked, the scopes that the client would get, and the names of the APIs that it would reach. */
   consent?: { user: User; scopes: string[]; apis: string[] };
+  /** Ends the sign-in if a password is enough; otherwise the URL is this page again, at its second-factor step. */
+  passwordAccepted(user: User): Promise<{ location: string; isComplete: boolean }>;
   /** Each of these records the answer, and resolves to the URL to send the browser to with a 303. */
   signIn(user: User): Promise<string>;
+  /** For `halfway.user`, who has shown or enrolled it. */
+  secondFactorAccepted(factor: SecondFactor): Promise<string>;
+  passkeyAccepted(user: User): Promise<string>;
+  /** There for a moment after either of those two: a double click's second code or passkey answer is used up. */
+  repeat?: () => Promise<string>;
+  /** Forgets `halfway`; the URL is this page again, at its sign-in step. */
+  startOver(): Promise<string>;
   keepUser(): Promise<string>;
   allow(): Promise<string>;
   deny(): Promise<string>;
+}
+
+/** The session of a browser in which someone is signed in. */
+export interface BrowserSession {
+  /** As in the list of the user's sessions. It is no secret. */
+  id: string;
+  /** Only this browser's cookie leads to it: for CSRF tokens and `Asker.binding`. */
+  binding: string;
+  user: User;
+  amr: readonly Method[];
+  /** Seconds since the epoch. */
+  authTime: number;
+  /**
+   * Keeps this browser signed in, under a new cookie, after the user's password has changed or they have shown a factor.
+   * `user` is read anew. It updates `binding`, `user` and `amr`, and leaves `authTime` alone. An ended session stays ended.
+   */
+  renew(user: User, amr?: readonly Method[]): Promise<void>;
 }
 
 /** What became of a code that a person typed. `retryAfter` is in seconds. */
@@ -77,6 +107,10 @@ export interface Engine {
   /** If the code is accepted, sets the cookie with which `location` goes on to the sign-in and the confirmation. */
   enterDeviceCode(req: IncomingMessage, res: ServerResponse, visit: Visit, typed: string): Promise<DeviceEntry>;
   findPastRequest(interactionId: string, sealedCopy: string): Promise<PastRequest | undefined>;
+  /** Undefined too while the session lacks a second factor that the user has, or that the issuer or a role requires. */
+  findSession(req: IncomingMessage, res: ServerResponse): Promise<BrowserSession | undefined>;
+  /** Signs in, steps up or enrols as needed, then returns to /account/return?state=…. With `anew`, a session does not count. */
+  accountSignInUrl(options: { state: string; anew?: boolean }): string;
   /** Who is signed in, and whether the cookie of this sign-in or consent page came along. */
   describeBrowser(req: IncomingMessage, res: ServerResponse): Promise<{ user?: User; hasPageCookie: boolean }>;
 }

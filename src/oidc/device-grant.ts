@@ -17,7 +17,7 @@ import { answerSignIn } from './sign-in-answer.js';
 /** A second less than the interval, since a network does not keep requests evenly apart. */
 const POLL_WINDOW_MS = (POLL_INTERVAL - 1) * 1000;
 /** Hints are dropped, since they would be stored in clear. */
-const KEPT_PARAMETERS = ['client_id', 'scope', 'nonce', ASK_PARAM];
+const KEPT_PARAMETERS = ['client_id', 'scope', 'nonce', 'acr_values', ASK_PARAM];
 const USED = 'the device code was used before. Start again';
 
 const refusal = (error: string, description: string): Error => new errors.CustomOIDCProviderError(error, description);

@@ -1,5 +1,6 @@
 import { basePathOf } from '../config/issuer-url.js';
 import { isFirstUse } from '../directory/replays.js';
+import { accountAccess } from './account-access.js';
 import { superviseBackchannelLogout } from './backchannel-logout.js';
 import { smoothBrowserFlows } from './browser-flows.js';
 import { pairClients } from './clients.js';
@@ -63,5 +64,6 @@ export function createEngine(parts: EngineParts): Engine {
     },
     enterDeviceCode: deviceEntry(provider, parts),
     ...browserLookups(provider, parts),
+    ...accountAccess(provider, parts),
   };
 }

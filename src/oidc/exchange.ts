@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { KoaContextWithOIDC } from 'oidc-provider';
 import type { User } from '../config/model.js';
 import type { Grant } from '../directory/grants.js';
+import type { Session } from '../directory/sessions.js';
 import type { Access } from '../tokens/access.js';
 import type { PresentedToken } from '../tokens/refresh-tokens.js';
 import type { Visit } from './contract.js';
@@ -11,8 +12,8 @@ import { Provider } from './engine-internals.js';
 export interface Exchange {
   visit: Visit;
   user?: User;
-  /** The stamp that the browser's session was stored with. */
-  stamp?: string;
+  /** The browser's session as it was stored, with the parts that the engine drops. */
+  session?: Session;
   /** In an authorization request, not stored until its code is. */
   grant?: Grant;
   refreshToken?: PresentedToken;
@@ -48,5 +49,5 @@ export function exchangeOf({ req }: { req: Carrier }): Exchange {
 /** The stamp of the sign-in that has just happened, or else of the session. */
 export function sessionStamp(ctx: KoaContextWithOIDC): string | undefined {
   const fresh = ctx.oidc.result?.login?.stamp;
-  return typeof fresh === 'string' ? fresh : exchangeOf(ctx).stamp;
+  return typeof fresh === 'string' ? fresh : exchangeOf(ctx).session?.stamp;
 }

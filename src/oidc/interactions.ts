@@ -1,13 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Interaction as EngineInteraction, InteractionResults, Provider } from 'oidc-provider';
-import type { User } from '../config/model.js';
+import type { Interaction as EngineInteraction, Provider } from 'oidc-provider';
+import { isMultiFactor } from '../config/assurance.js';
 import type { Consent } from '../directory/consents.js';
-import { epochSeconds } from '../store/clock.js';
 import type { Engine, Interaction } from './contract.js';
 import { errors } from './engine-internals.js';
-import { present } from './exchange.js';
+import { findHalfway, progressOf } from './halfway.js';
+import { interactionAnswers } from './interaction-answers.js';
 import type { EngineParts } from './parts.js';
 import { isPushed, requestCopies } from './request-copies.js';
+import { STEP_UP } from './second-factor.js';
+import { findSignedIn, type SignedIn } from './signed-in.js';
 
 /** The reasons for a sign-in page that a sign-in in another tab may settle. The engine checks the request anew. */
 const SETTLED_ELSEWHERE: readonly string[] = ['no_session', 'no_user', 'max_age'];
@@ -20,7 +22,7 @@ export function browserLookups(provider: Provider, parts: EngineParts): BrowserL
     findInteraction: (req, res) => findInteraction(provider, parts, req, res),
     findPastRequest: (id, sealed) => copies.open(id, sealed),
     describeBrowser: async (req, res) => ({
-      user: await signedInUser(provider, parts, req, res),
+      user: (await findSignedIn(provider, parts, req, res))?.user,
       hasPageCookie:
         provider.createContext(req, res).cookies.get(provider.cookieName('interaction'), { signed: false }) !==
         undefined,
@@ -28,17 +30,14 @@ export function browserLookups(provider: Provider, parts: EngineParts): BrowserL
   };
 }
 
-async function signedInUser(
-  provider: Provider,
-  { directory }: EngineParts,
-  req: IncomingMessage,
-  res: ServerResponse,
-): Promise<User | undefined> {
-  const { accountId } = await provider.Session.get(provider.createContext(req, res));
-  return accountId ? directory.findActiveUser(accountId) : undefined;
-}
-
-function waitsForAnyUser({ session, prompt }: EngineInteraction): boolean {
+/** Another tab has brought what this one waits for. */
+function isSettledElsewhere(details: EngineInteraction, signedIn: SignedIn): boolean {
+  const { session, prompt } = details;
+  const { password, isRestarted } = progressOf(details);
+  const isStrong = isMultiFactor(signedIn.amr);
+  if (password && !(isStrong && signedIn.user.id === password.accountId && signedIn.authTime >= password.ts)) return false;
+  if (isRestarted) return false;
+  if (prompt.name === STEP_UP) return isStrong;
   return !session && prompt.reasons.every((reason) => SETTLED_ELSEWHERE.includes(reason));
 }
 
@@ -48,7 +47,8 @@ async function findInteraction(
   req: IncomingMessage,
   res: ServerResponse,
 ): Promise<Interaction | undefined> {
-  const { directory, consents, clock } = parts;
+  const { directory, clock } = parts;
+  const askedAt = clock();
   const details = await provider.interactionDetails(req, res).catch((error: unknown) => {
     if (error instanceof errors.SessionNotFound) return undefined;
     throw error;
@@ -63,35 +63,23 @@ async function findInteraction(
   const user = wanted && (await directory.findActiveUser(wanted.userId));
   if (!client || (wanted && !user)) return undefined;
 
-  const signedIn = await signedInUser(provider, parts, req, res);
-  const finish = async (result: InteractionResults): Promise<string> => {
-    details.result = result.error ? result : { ...details.lastSubmission, ...result };
-    await details.persist();
-    return details.returnTo;
-  };
+  const signedIn = await findSignedIn(provider, parts, req, res);
+  const halfway = await findHalfway(parts, details, signedIn);
+  const current = prompt.name === 'select_account' && !halfway ? signedIn?.user : undefined;
+  const steppingUp = prompt.name === STEP_UP && !progressOf(details).isRestarted ? signedIn?.user : undefined;
 
   return {
     id: details.uid,
-    step: wanted ? 'consent' : 'sign-in',
+    step: wanted ? 'consent' : halfway ? 'second-factor' : 'sign-in',
+    halfway,
     client,
     destination: details.deviceCode ? { userCode: details.deviceCode } : { redirectUri: String(params.redirect_uri) },
-    loginHint: typeof params.login_hint === 'string' ? params.login_hint : undefined,
+    loginHint: steppingUp?.username ?? (typeof params.login_hint === 'string' ? params.login_hint : undefined),
     answered,
-    shortcut: signedIn && waitsForAnyUser(details) ? details.returnTo : undefined,
-    current: prompt.name === 'select_account' ? signedIn : undefined,
+    shortcut: signedIn && isSettledElsewhere(details, signedIn) ? details.returnTo : undefined,
+    current,
     receipt: () => (details.deviceCode ? '' : requestCopies(parts).makeReceipt(details)),
     consent: wanted && user && { user, scopes: wanted.scopes, apis: wanted.apis },
-    signIn(who) {
-      // A password counts whatever has become of the session in which the page was opened.
-      details.session = undefined;
-      const login = { accountId: who.id, stamp: directory.stampOf(who), ts: epochSeconds(clock) };
-      return finish({ login, select_account: {} });
-    },
-    keepUser: () => finish({ select_account: {} }),
-    deny: () => finish({ error: 'access_denied', error_description: 'the user did not allow this request' }),
-    async allow() {
-      if (client.thirdParty) await consents.remember(present(wanted, 'consent'));
-      return finish({ consent: {} });
-    },
+    ...interactionAnswers(parts, { details, client, askedAt, halfway: halfway?.user, current, wanted }),
   };
 }

@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose';
 import type { interactionPolicy as Policy, KoaContextWithOIDC } from 'oidc-provider';
+import { isMultiFactor } from '../config/assurance.js';
 import { foldLoginName } from '../config/login-name.js';
 import type { Consent } from '../directory/consents.js';
 import type { ClientPairs } from './clients.js';
@@ -7,6 +8,7 @@ import { isDeviceApproval } from './device-approval.js';
 import { errors, interactionPolicy } from './engine-internals.js';
 import { exchangeOf, present } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { isSecondFactorDue, STEP_UP } from './second-factor.js';
 
 function consentFor(ctx: KoaContextWithOIDC): Consent {
   const { userId, clientId, scopes, apis } = present(exchangeOf(ctx).grant, 'grant');
@@ -17,7 +19,7 @@ function consentFor(ctx: KoaContextWithOIDC): Consent {
 function hintsAtAnotherUser(ctx: KoaContextWithOIDC): boolean {
   const hint = ctx.oidc.params?.login_hint;
   const { user } = exchangeOf(ctx);
-  if (typeof hint !== 'string' || !user || ctx.oidc.result?.login) return false;
+  if (typeof hint !== 'string' || !user) return false;
   const isNamed = [user.username, user.email].some((name) => name && foldLoginName(name) === foldLoginName(hint));
   return !isNamed && hint !== user.id;
 }
@@ -36,21 +38,43 @@ function refuseUnexpectedUser({ oidc }: KoaContextWithOIDC): false {
   return false;
 }
 
+/** On the page just answered, or on an earlier page of this request: see interaction-answers.ts. */
+function hasSignedInForThis({ oidc: { result, account } }: KoaContextWithOIDC): boolean {
+  return account !== undefined && (result?.login?.accountId ?? result?.signedInAs) === account.accountId;
+}
+
 function hasJustConsented({ oidc }: KoaContextWithOIDC): boolean {
   return oidc.entities.Interaction?.prompt.name === 'consent' && oidc.result?.consent !== undefined;
 }
 
 /** When a person must sign in, and when they must consent. */
-export function prompts({ consents }: EngineParts, clients: ClientPairs): Policy.Prompt[] {
+export function prompts(parts: EngineParts, clients: ClientPairs): Policy.Prompt[] {
+  const { consents } = parts;
   const { base, Check, Prompt } = interactionPolicy;
   const policy = base();
 
-  present(policy.get('login'), 'login prompt').checks.push(
+  const login = present(policy.get('login'), 'login prompt');
+  login.checks.push(
     new Check('no_user', 'the user has to sign in', 'login_required', (ctx) => !ctx.oidc.account),
     new Check('login_hint', 'login_hint does not name the signed-in user', 'login_required', hintsAtAnotherUser),
     new Check('expected_user', 'another user signed in', 'login_required', refuseUnexpectedUser),
   );
+  for (const reason of ['login_prompt', 'max_age', 'login_hint']) {
+    const rule = present(login.checks.get(reason), `${reason} check`);
+    const { check } = rule;
+    rule.check = (ctx) => !hasSignedInForThis(ctx) && check(ctx);
+  }
   policy.add(new Prompt({ name: 'select_account', requestable: true }), 1);
+
+  // Every code and every device approval passes here, whatever the pages were told.
+  async function lacksSecondFactor(ctx: KoaContextWithOIDC): Promise<boolean> {
+    const { session, client, params } = ctx.oidc;
+    if (isMultiFactor(session?.amr)) return false;
+    const request = { client: clients.ours(client), acrValues: params?.acr_values };
+    return isSecondFactorDue(parts, present(exchangeOf(ctx).user, 'user'), request);
+  }
+  const stepUp = new Check(STEP_UP, 'the user has to show a second factor', 'login_required', lacksSecondFactor);
+  policy.add(new Prompt({ name: STEP_UP }, stepUp), 2);
 
   // The engine asks this only when no sign-in is due, so the grant is that of the right user.
   async function needsConsent(ctx: KoaContextWithOIDC): Promise<boolean> {

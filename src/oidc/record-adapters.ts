@@ -1,7 +1,9 @@
 // The engine's own records. Their ids are codes and cookie values, so the store gets a digest, and no copy in the payload.
-import type { Adapter, AdapterPayload } from 'oidc-provider';
+import type { Adapter, AdapterPayload, KoaContextWithOIDC } from 'oidc-provider';
+import { acrOf } from '../config/assurance.js';
+import { ACCOUNT_CLIENT_ID } from '../config/reserved.js';
 import { digest } from '../directory/digest.js';
-import { sessionsIn } from '../directory/sessions.js';
+import { sessionsIn, type Session } from '../directory/sessions.js';
 import { createStoreGrowth } from '../directory/store-growth.js';
 import { seal, unseal } from '../keys/sealing.js';
 import { collection } from '../store/collection.js';
@@ -10,14 +12,22 @@ import { errors, Provider } from './engine-internals.js';
 import { currentContext, exchangeOf, present, sessionStamp } from './exchange.js';
 import type { EngineParts } from './parts.js';
 import { revokeReplayed } from './revocation.js';
+import { methodsOf, provenUser, type Login } from './sign-in-proof.js';
 
 type Operations = Partial<Adapter>;
 
-const DOUBLE_CLICK_MS = 10_000;
+export const DOUBLE_CLICK_MS = 10_000;
+const LONGEST_USER_AGENT = 256;
+
+function placeOfSignIn(ctx: KoaContextWithOIDC): Pick<Session, 'userAgent' | 'address'> {
+  const { session, visit } = exchangeOf(ctx);
+  if (!ctx.oidc.result?.login) return { userAgent: session?.userAgent, address: session?.address };
+  return { userAgent: ctx.get('User-Agent').slice(0, LONGEST_USER_AGENT) || undefined, address: visit.address };
+}
 
 export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
   const { store, directory, clock } = parts;
-  const records = sessionsIn<AdapterPayload & { stamp?: string }>(store);
+  const records = sessionsIn<AdapterPayload & Session>(store);
   const wasRead = new WeakMap<object, string>();
   return {
     async upsert(id, payload, expiresIn = 0) {
@@ -25,7 +35,8 @@ export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, '
       // Nothing is asked of a browser in which nobody is signed in, so there is nothing to remember.
       if (!accountId) return;
       const ctx = currentContext();
-      const session = { ...payload, jti: undefined, stamp: sessionStamp(ctx) };
+      const amr = methodsOf(payload);
+      const session = { ...payload, ...placeOfSignIn(ctx), amr, jti: undefined, stamp: sessionStamp(ctx) };
       const expiresAt = clock() + expiresIn * 1000;
       const placement = { expiresAt, lookups: [`uid:${uid}`, `user:${accountId}`] };
       // A session that another tab has ended or renamed since this request read it must not return.
@@ -39,10 +50,10 @@ export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, '
       if (session.accountId && !(await directory.findSignedInUser(session.accountId, session.stamp))) return undefined;
       const { ctx } = Provider;
       if (ctx) {
-        exchangeOf(ctx).stamp = session.stamp;
+        exchangeOf(ctx).session = session;
         wasRead.set(ctx, id);
       }
-      return { ...session, jti: id };
+      return { ...session, amr: methodsOf(session), acr: acrOf(session.amr), jti: id };
     },
 
     findByUid: async (uid) => (await records.list(`uid:${uid}`, { limit: 1 }))[0]?.value,
@@ -60,6 +71,8 @@ export function codeAdapter(parts: EngineParts): Operations {
   return {
     async upsert(id, payload, expiresIn = 0) {
       const grant = present(exchangeOf(currentContext()).grant, 'grant');
+      // The account page needs only the session, so its codes are worth nothing.
+      if (grant.clientId === ACCOUNT_CLIENT_ID) return;
       const { lifetimes } = present(await parts.directory.findClient(grant.clientId), 'client');
       await growth.admitCode(grant.userId);
       const expiresAt = clock() + expiresIn * 1000;
@@ -140,7 +153,11 @@ export function interactionAdapter(parts: EngineParts): Operations {
     ...sealed,
     async find(id) {
       const found = await sealed.find?.(id);
-      return found && !(Provider.ctx && found.result?.spent) ? found : undefined;
+      if (!found || !Provider.ctx) return found ?? undefined;
+      if (found.result?.spent) return undefined;
+      const login = found.result?.login as Login | undefined; // Written by interaction-answers.ts.
+      // Without its answer, the engine asks again.
+      return login && !(await provenUser(parts, login)) ? { ...found, result: undefined } : found;
     },
     async destroy(id) {
       const found = await sealed.find?.(id);

@@ -5,7 +5,7 @@ import type { Client } from '../config/model.js';
 import { seal, unseal } from '../keys/sealing.js';
 import type { Ask } from '../tokens/access.js';
 import { ASK_PARAM } from './authorization.js';
-import type { PastRequest } from './contract.js';
+import { COPY_PARAM, type PastRequest } from './contract.js';
 import type { EngineParts } from './parts.js';
 import { ROUTES } from './routes.js';
 
@@ -23,11 +23,14 @@ interface Copy {
 }
 
 export interface RequestCopies {
-  make(interaction: EngineInteraction): string;
+  /** A device's request cannot be made anew from the browser, so its page gets no copy. */
+  pageWithCopy(interaction: EngineInteraction): string;
   /** Names the app only, and is small enough for a cookie. */
   makeReceipt(interaction: EngineInteraction): string;
   open(interactionId: string, sealed: string): Promise<PastRequest | undefined>;
 }
+
+export const pageOf = ({ config }: Pick<EngineParts, 'config'>, id: string): string => urlBelow(config.issuer, `/interaction/${id}`);
 
 /** A pushed request is single use (RFC 9126 §4), and must not turn into an ordinary one. */
 export function isPushed(interaction: EngineInteraction): boolean {
@@ -61,7 +64,10 @@ export function requestCopies({ config, keys, clock, directory }: EngineParts): 
   }
 
   return {
-    make: (interaction) => sealed(interaction, queryOf(interaction)),
+    pageWithCopy(interaction) {
+      const page = pageOf({ config }, interaction.uid);
+      return interaction.deviceCode ? page : `${page}?${COPY_PARAM}=${sealed(interaction, queryOf(interaction))}`;
+    },
     makeReceipt: (interaction) => sealed(interaction),
 
     async open(interactionId, text) {

@@ -1,9 +1,10 @@
 import type { Configuration, FindAccount } from 'oidc-provider';
-import { basePathOf, urlBelow } from '../config/issuer-url.js';
+import { ACR } from '../config/assurance.js';
 import { OPENID_SCOPES } from '../config/reserved.js';
 import { ALGORITHMS } from '../guard/token-kind.js';
 import { epochSeconds } from '../store/clock.js';
 import { IDENTITY_CLAIMS, identityClaims } from '../tokens/claims.js';
+import { sessionCookie } from './account-access.js';
 import { adapterFactory } from './adapter.js';
 import { authorizationSettings } from './authorization.js';
 import type { ClientPairs } from './clients.js';
@@ -14,6 +15,7 @@ import { outboundFetch } from './outbound.js';
 import { logoutSettings, renderError } from './page-hooks.js';
 import type { EngineParts } from './parts.js';
 import { prompts } from './prompts.js';
+import { pageOf } from './request-copies.js';
 import { ROUTES } from './routes.js';
 import { engineKeys } from './signing-keys.js';
 import type { TokenIssuing } from './token-issuing.js';
@@ -43,7 +45,8 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     acceptQueryParamAccessTokens: false,
     // To the engine, API scopes are scopes like any other. Which token gets which is decided in tokens/.
     scopes: [...OPENID_SCOPES, ...[...config.apis.values()].flatMap((api) => api.scopes)],
-    claims: { ...IDENTITY_CLAIMS },
+    claims: { ...IDENTITY_CLAIMS, amr: null },
+    acrValues: Object.values(ACR),
     conformIdTokenClaims: false,
 
     features: {
@@ -64,12 +67,12 @@ export function engineSettings(parts: EngineParts, clients: ClientPairs, issuing
     clientBasedCORS: (ctx, _origin, client) => clients.mayCallFromOrigin(ctx, client),
     interactions: {
       policy: prompts(parts, clients),
-      url: (_ctx, { uid }) => urlBelow(config.issuer, `/interaction/${uid}`),
+      url: (_ctx, { uid }) => pageOf(parts, uid),
     },
     cookies: {
       keys: [keys.secret('cookies')],
       names: { session: 'issuant_session', interaction: 'issuant_interaction', resume: 'issuant_resume' },
-      long: { httpOnly: true, sameSite: 'lax', path: basePathOf(config.issuer) || '/' },
+      long: sessionCookie(config),
       short: { httpOnly: true, sameSite: 'lax' },
     },
 

@@ -58,7 +58,7 @@ export function narrowToUser(config: Config, plan: SignInPlan, user: User): Sign
 export function grantFor(
   plan: SignInPlan,
   { client, user }: { client: Client; user: User },
-  signedIn: Pick<Grant, 'stamp' | 'createdAt' | 'authTime' | 'sid'>,
+  signedIn: Pick<Grant, 'stamp' | 'createdAt' | 'authTime' | 'amr' | 'sid'>,
 ): Grant {
   return {
     ...signedIn,

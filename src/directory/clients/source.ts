@@ -1,3 +1,4 @@
+import { accountClient } from '../../config/account-client.js';
 import { adminDocsClient } from '../../config/admin-docs-client.js';
 import type { Client, Config } from '../../config/model.js';
 import { nameFault } from '../../config/references.js';
@@ -42,7 +43,7 @@ export function createClientSource({
   const records = clientRecordsIn(store);
   const rules = clientRules(config);
   const declaredOrigins = new Set([...config.clients.values()].flatMap((client) => client.origins));
-  const docsClient = adminDocsClient(config);
+  const builtIn = new Map([adminDocsClient(config), accountClient(config)].map((client) => [client.id, client]));
   const issuerOrigin = new URL(config.issuer).origin;
   const isStoredOrigin = storedOrigins(store, clock);
 
@@ -66,8 +67,7 @@ export function createClientSource({
 
   return {
     async findClient(id) {
-      if (id === docsClient.id) return docsClient;
-      const client = config.clients.get(id) ?? (nameFault(id) ? undefined : await findStored(id));
+      const client = builtIn.get(id) ?? config.clients.get(id) ?? (nameFault(id) ? undefined : await findStored(id));
       return client?.disabled ? undefined : client;
     },
     // The issuer's own pages send their origin with each form, and need no CORS.
