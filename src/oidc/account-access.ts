@@ -22,12 +22,20 @@ export function sessionCookie({ issuer }: Config): { httpOnly: true; sameSite: '
 /** Not the digest under which the store has the session. */
 const bindingOf = (secret: string): string => digest(`binding ${secret}`);
 
-export function accountAccess(provider: Provider, parts: EngineParts): Pick<Engine, 'findSession' | 'accountSignInUrl'> {
+export function accountAccess(
+  provider: Provider,
+  parts: EngineParts,
+): Pick<Engine, 'findSession' | 'accountSignInUrl'> {
   const { config, store, directory } = parts;
   const records = sessionsIn(store);
 
   /** Resolves to the cookie's new value, unless the session has ended. */
-  async function move(secret: string, changes: Session, req: IncomingMessage, res: ServerResponse): Promise<string | undefined> {
+  async function move(
+    secret: string,
+    changes: Session,
+    req: IncomingMessage,
+    res: ServerResponse,
+  ): Promise<string | undefined> {
     const entry = await records.get(digest(secret));
     if (!entry) return undefined;
     const { id, version, value, expiresAt, lookups } = entry;
@@ -39,7 +47,9 @@ export function accountAccess(provider: Provider, parts: EngineParts): Pick<Engi
     // Another request of this browser has written the session meanwhile.
     if (!isMoved) return move(secret, changes, req, res);
     const expires = expiresAt === undefined ? undefined : new Date(expiresAt);
-    provider.createContext(req, res).cookies.set(provider.cookieName('session'), next, { ...sessionCookie(config), expires });
+    provider
+      .createContext(req, res)
+      .cookies.set(provider.cookieName('session'), next, { ...sessionCookie(config), expires });
     return next;
   }
 

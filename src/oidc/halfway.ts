@@ -39,7 +39,8 @@ export async function findHalfway(
     return user && { user, factors: await directory.factors.of(user.id) };
   }
 
-  if (details.prompt.name !== STEP_UP || isRestarted || !signedIn || signedIn.uid !== details.session?.uid) return undefined;
+  if (details.prompt.name !== STEP_UP || isRestarted || !signedIn || signedIn.uid !== details.session?.uid)
+    return undefined;
   const factors = await directory.factors.of(signedIn.user.id);
   // Whoever finds a browser left signed in must not be able to enrol a factor of their own.
   return hasFactor(factors) || isRecent(signedIn.authTime) ? { user: signedIn.user, factors } : undefined;

@@ -61,7 +61,8 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
     async passwordAccepted(user) {
       leaveSession();
       const isDue = await isSecondFactorDue(parts, user, { client, acrValues: details.params.acr_values });
-      if (isDue) return { location: await record({ password: await proofOf(parts, user, askedAt) }), isComplete: false };
+      if (isDue)
+        return { location: await record({ password: await proofOf(parts, user, askedAt) }), isComplete: false };
       return { location: await finish(await loginOf(user, BY_PASSWORD), {}), isComplete: true };
     },
 
@@ -78,7 +79,9 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
     },
 
     repeat:
-      accepted && askedAt < accepted.ts * 1000 + DOUBLE_CLICK_MS ? () => finish(accepted, { password, accepted }) : undefined,
+      accepted && askedAt < accepted.ts * 1000 + DOUBLE_CLICK_MS
+        ? () => finish(accepted, { password, accepted })
+        : undefined,
 
     startOver: async () => (wanted ? page() : record({ isRestarted: true })),
     keepUser: async () => (current ? record({}, { ...earlierAnswers(details), select_account: {} }) : page()),

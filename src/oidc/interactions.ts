@@ -35,7 +35,8 @@ function isSettledElsewhere(details: EngineInteraction, signedIn: SignedIn): boo
   const { session, prompt } = details;
   const { password, isRestarted } = progressOf(details);
   const isStrong = isMultiFactor(signedIn.amr);
-  if (password && !(isStrong && signedIn.user.id === password.accountId && signedIn.authTime >= password.ts)) return false;
+  if (password && !(isStrong && signedIn.user.id === password.accountId && signedIn.authTime >= password.ts))
+    return false;
   if (isRestarted) return false;
   if (prompt.name === STEP_UP) return isStrong;
   return !session && prompt.reasons.every((reason) => SETTLED_ELSEWHERE.includes(reason));

@@ -30,7 +30,8 @@ export interface RequestCopies {
   open(interactionId: string, sealed: string): Promise<PastRequest | undefined>;
 }
 
-export const pageOf = ({ config }: Pick<EngineParts, 'config'>, id: string): string => urlBelow(config.issuer, `/interaction/${id}`);
+export const pageOf = ({ config }: Pick<EngineParts, 'config'>, id: string): string =>
+  urlBelow(config.issuer, `/interaction/${id}`);
 
 /** A pushed request is single use (RFC 9126 §4), and must not turn into an ordinary one. */
 export function isPushed(interaction: EngineInteraction): boolean {

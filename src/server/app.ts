@@ -5,6 +5,7 @@ import { adminOnDemand } from '../admin/on-demand.js';
 import type { Config } from '../config/model.js';
 import { consentsIn } from '../directory/consents.js';
 import { createDirectory } from '../directory/directory.js';
+import type { Errands } from '../directory/errands.js';
 import { grantsIn } from '../directory/grants.js';
 import type { Limits } from '../directory/limits.js';
 import type { KeyRing } from '../keys/key-ring.js';
@@ -39,6 +40,7 @@ export interface AppParts {
   clock: Clock;
   log: Logger;
   limits: Limits;
+  errands: Errands;
   watch: Watch;
   readiness: () => { stopping: boolean };
 }
@@ -70,7 +72,7 @@ export function createApp(parts: AppParts): RequestListener {
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
   app.use(adminOnDemand({ config, store, keys, clock, log, limits, ring, tokenStatus }));
   app.use(postedNavigation(config.issuer));
-  app.use(createPageRoutes({ config, store, keys, clock, log, limits, directory, engine }).routes());
+  app.use(createPageRoutes({ ...parts, directory, engine }).routes());
   app.use(protocolRequests({ config, directory, engine }));
 
   const answer = app.callback();

@@ -1,6 +1,7 @@
 import type { RequestListener, Server } from 'node:http';
 import type { Logger } from 'pino';
 import type { Config, Environment } from '../config/model.js';
+import { createErrands } from '../directory/errands.js';
 import { createLimits } from '../directory/limits.js';
 import { openKeyRing, type KeyRing, type KeyRingOptions } from '../keys/key-ring.js';
 import { readMasterKey } from '../keys/master-key.js';
@@ -62,7 +63,9 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       () => ring.problem(),
     );
 
-    const lasting = { store, clock, log, watch, ring, limits: createLimits({ store, clock, log }) };
+    const errands = createErrands();
+    opened.push(() => errands.close());
+    const lasting = { store, clock, log, watch, ring, errands, limits: createLimits({ store, clock, log }) };
     const build = (from: Config): RequestListener =>
       createApp({ ...lasting, config: from, keys: ring.current(), readiness: () => ({ stopping }) });
     let app = build(config);
