@@ -15,9 +15,7 @@ export interface FactorParts {
 }
 
 export type OwnChange =
-  | `${'totp' | 'passkey'}_${'added' | 'removed'}`
-  | 'recovery_code_used'
-  | 'recovery_codes_renewed';
+  `${'totp' | 'passkey'}_${'added' | 'removed'}` | 'recovery_code_used' | 'recovery_codes_renewed';
 
 export function auditOwnChange({ audit }: Asker, { id }: User, change: OwnChange): void {
   audit({ event: 'change', change: `user.${change}`, user: id, actor: `user:${id}` });
