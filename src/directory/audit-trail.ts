@@ -77,7 +77,9 @@ export function createTrailWriter(store: Store, clock: Clock, onLost: (error: un
       // Anyone can cause the other steps of a device flow.
       if (event.event === 'device' && event.result !== 'approved' && event.result !== 'denied') return;
       const now = clock();
-      if (event.event === 'sign_in' && event.result !== 'ok' && isFlood(now)) return;
+      // A flood must not hide that someone knew a password, even if a second factor then stopped them.
+      const isRefusal = event.event === 'sign_in' && (event.result === 'refused' || event.result === 'throttled');
+      if (isRefusal && isFlood(now)) return;
       // Counting down, so that the store's order of ids is newest first.
       const id = `${(END_OF_TIME - now).toString(36)}-${(END_OF_TIME - ++written).toString(36)}-${writer}`;
       const lookups = 'user' in event && event.user !== undefined ? ['all', `user:${event.user}`] : ['all'];

@@ -154,6 +154,16 @@ describe('the main listener', () => {
     expect(after.issuant_signing_key_age_seconds).toBeLessThan(600);
   });
 
+  test('names the account and password pages, whatever follows in the URL', async () => {
+    for (const path of [`/account/${TYPED}`, '/forgot-password', `/set-password?token=${TYPED}`])
+      await issuer.fetch(path);
+    const samples = await scrape();
+    const timed = (route) => samples[`issuant_http_request_duration_seconds_count{route="${route}"}`];
+    expect(['account', 'forgot_password', 'set_password'].map(timed)).toEqual([1, 1, 1]);
+    expect(samples['issuant_sign_ins_total{result="second_factor_due"}']).toBe(0);
+    expect(JSON.stringify(samples)).not.toContain(TYPED);
+  });
+
   test('makes no series of junk paths, methods or grant types', async () => {
     async function junk(word, method) {
       for (const path of [`/${word}`, `/interaction/${word}`, `/oauth/${word}`]) await issuer.fetch(path, { method });

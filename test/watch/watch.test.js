@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { pino } from 'pino';
+import { auditTrailIn } from '../../dist/directory/audit-trail.js';
 import { createWatch } from '../../dist/server/watch/watch.js';
 import { createMemoryStore } from '../../dist/store/memory.js';
 import { samplesOf } from './samples.js';
@@ -100,4 +101,14 @@ test.each([
   watch.audit({ event: 'key', change: 'rotated', by: 'issuer', kid: 'k' });
   expect(logs.filter(({ msg }) => msg === 'audit')).toHaveLength(lines);
   expect((await scrape())['issuant_key_changes_total{change="rotated"}']).toBe(1);
+});
+
+test('a right password that awaits its second factor is counted, and stored even in a flood of refusals', async () => {
+  const { watch, store, scrape } = await startWatch('silent');
+  const due = { event: 'sign_in', result: 'second_factor_due', method: 'password', user: 'ada' };
+  for (let count = 0; count < 130; count++) watch.audit({ event: 'sign_in', result: 'refused', method: 'code' });
+  watch.audit(due);
+  await watch.settled();
+  expect((await auditTrailIn(store).list({ user: 'ada' })).items).toMatchObject([due]);
+  expect((await scrape())['issuant_sign_ins_total{result="second_factor_due"}']).toBe(1);
 });

@@ -67,7 +67,7 @@ export function createMetrics(readings: Readings): Metrics {
 
   // Prometheus sees no increase in a series that first appears at 1.
   for (const grant of GRANT_LABELS) for (const result of ['issued', 'refused']) tokens.inc({ grant, result }, 0);
-  for (const result of ['ok', 'refused', 'throttled']) signIns.inc({ result }, 0);
+  for (const result of ['ok', 'refused', 'throttled', 'second_factor_due']) signIns.inc({ result }, 0);
   for (const reason of ['refresh_replayed', 'code_replayed', 'signed_out', 'asked_by_client'])
     revocations.inc({ reason }, 0);
   for (const operation of ['get', 'list', 'commit', 'increment']) storeErrors.inc({ operation }, 0);
