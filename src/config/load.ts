@@ -6,6 +6,7 @@ import { MAX_FILE_BYTES } from './limits.js';
 import type { Config, Environment } from './model.js';
 import { parseConfig } from './parse.js';
 import { Problems } from './problems.js';
+import { faultCodeOf, readFault } from './read-fault.js';
 import { decodeText } from './text-file.js';
 import { readYaml } from './yaml-source.js';
 
@@ -17,12 +18,6 @@ export interface LoadOptions {
 }
 
 const DEFAULT_NAMES = ['issuant.yaml', 'issuant.yml', 'issuant.json'] as const;
-
-const READ_FAULTS: Record<string, string> = {
-  EACCES: 'this user has no permission to read it',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'a part of its path is not a folder',
-};
 
 /** The absolute path of the config file, which need not exist. */
 export function configPath({ file, env, cwd = process.cwd() }: LoadOptions): string {
@@ -68,8 +63,8 @@ async function readText(file: string, name: string, absent: string[]): Promise<s
     return decodeText(bytes, name);
   } catch (cause) {
     if (cause instanceof IssuantError) throw new ConfigError([cause.message], { cause });
-    const code = typeof cause === 'object' && cause && 'code' in cause ? String(cause.code) : 'unknown error';
+    const code = faultCodeOf(cause);
     if (absent.includes(code)) return undefined;
-    throw new ConfigError([`${name} cannot be read: ${READ_FAULTS[code] ?? code}.`], { cause });
+    throw new ConfigError([`${name} cannot be read: ${readFault(code)}.`], { cause });
   }
 }

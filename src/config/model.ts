@@ -118,9 +118,18 @@ export interface User {
   disabled: boolean;
 }
 
+export interface Logo {
+  /** The media type, told by the content. */
+  type: string;
+  content: Buffer;
+}
+
 export interface Branding {
   /** What pages, mails and authenticator apps call the issuer. Default: its host. */
   name: string;
+  logo?: Logo;
+  /** As `#rrggbb`. */
+  color?: string;
 }
 
 export interface Mail {

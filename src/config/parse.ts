@@ -1,8 +1,9 @@
 import { ConfigError } from './errors.js';
 import { MAX_PROBLEMS_SHOWN } from './limits.js';
+import { readLogo } from './logo.js';
 import type { Config, Environment } from './model.js';
 import { overridesIn, withValueAt } from './overrides.js';
-import { describeProblem, pathKey, Problems, type Path } from './problems.js';
+import { below, describeProblem, pathKey, Problems, type Path } from './problems.js';
 import { resolveConfig } from './resolve.js';
 import { checkRules } from './rules.js';
 import { configSchema, draftSchema } from './schema.js';
@@ -25,7 +26,7 @@ export interface Origin {
   problems: Problems;
 }
 
-/** Checks a plain object and fills in its defaults. Throws a `ConfigError` that lists every problem. */
+/** Checks a plain object, reads its logo and fills in its defaults. Throws a `ConfigError` that lists every problem. */
 export function parseConfig(input: unknown, options: ParseOptions = {}, origin?: Origin): Config {
   const { directory = process.cwd(), env = {} } = options;
   const problems = origin?.problems ?? new Problems();
@@ -40,7 +41,9 @@ export function parseConfig(input: unknown, options: ParseOptions = {}, origin?:
   const declared = checkShape(configSchema, data, problems);
   const draft = declared ?? salvage(draftSchema, data, problems);
   if (draft) checkRules(draft, problems);
-  if (declared && problems.found.length === 0) return resolveConfig(declared, directory);
+  const logoFile = draft?.branding?.logo;
+  const logo = logoFile ? readLogo(logoFile, directory, below(problems.report, 'branding', 'logo')) : undefined;
+  if (declared && problems.found.length === 0) return resolveConfig(declared, directory, logo);
 
   const lines = problems.found
     .map((problem) => ({ ...problem, line: problem.line ?? origin?.lineOf(problem.path) ?? 0 }))

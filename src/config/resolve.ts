@@ -4,7 +4,7 @@ import { resolveBranding } from './branding.js';
 import { resolveClient } from './clients.js';
 import { distinct } from './fields.js';
 import { urlBelow } from './issuer-url.js';
-import type { Api, Client, Config, Lifetimes } from './model.js';
+import type { Api, Client, Config, Lifetimes, Logo } from './model.js';
 import { DEFAULT_LIMITS } from './rates.js';
 import { apiScopesOf } from './references.js';
 import { TRY_IT_CLIENT_ID } from './reserved.js';
@@ -29,7 +29,7 @@ export function issuerOf({ issuer, listen }: Pick<DeclaredConfig, 'issuer' | 'li
 }
 
 /** Fills in the defaults and the built-in parts of a configuration that has passed `checkRules`. */
-export function resolveConfig(declared: DeclaredConfig, directory: string): Config {
+export function resolveConfig(declared: DeclaredConfig, directory: string, logo?: Logo): Config {
   const { development = false } = declared;
   const { host = '127.0.0.1', port = DEFAULT_PORT, tls } = declared.listen ?? {};
   const issuer = issuerOf(declared);
@@ -61,7 +61,7 @@ export function resolveConfig(declared: DeclaredConfig, directory: string): Conf
     keys: { ...keys, directory: resolve(directory, keys.directory) },
     lifetimes,
     mfa: declared.mfa ?? 'optional',
-    branding: resolveBranding(declared.branding, issuer),
+    branding: resolveBranding(declared.branding, issuer, logo),
     ...(declared.mail && { mail: declared.mail }),
     limits: { ...DEFAULT_LIMITS, ...declared.limits },
     apis,

@@ -26,6 +26,7 @@ const SYNTAX_ADVICE: Partial<Record<ErrorCode, string>> = {
 };
 
 const BARE_VARIABLE = /(?<=[\s[,])\$\{[^{}"']*\}(?=\s*[,\]}])/g;
+const BARE_COLOR = /(?<=\bcolor: {1,9})#[\da-f]+(?= *[,}])/i;
 
 /** Parses as much as it can, so that a syntax error does not hide the file's other problems. */
 export function parseYaml(text: string): ParsedYaml {
@@ -46,6 +47,12 @@ export function parseYaml(text: string): ParsedYaml {
 function slipIn(line: string): { mended: string; advice: string } | undefined {
   if (/^\s*(\/\/|\/\*.*\*\/\s*$|```)/.test(line)) {
     return { mended: '', advice: 'Remove this line: // comments, /* comments and ``` fences are not YAML or JSON.' };
+  }
+  if (BARE_COLOR.test(line)) {
+    return {
+      mended: line.replace(BARE_COLOR, '"$&"'),
+      advice: 'In YAML, # starts a comment: put the colour in quotes.',
+    };
   }
   const mended = quoteVariablesInBrackets(line);
   return mended === line ? undefined : { mended, advice: 'Inside [ ] or { }, write "${NAME}" in quotes.' };

@@ -1,5 +1,6 @@
 import { basePathOf } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
+import { BRAND_ASSETS } from './branding.js';
 import { html, type Html } from './html.js';
 
 const STYLESHEETS = ['pages.css', 'forms.css'];
@@ -21,7 +22,9 @@ export type Layout = (page: Page) => string;
 
 export function createLayout(config: Config): Layout {
   const assets = `${basePathOf(config.issuer)}/assets`;
-  const { host } = new URL(config.issuer);
+  const { name: brand, logo, color } = config.branding;
+  const stylesheets = color ? [...STYLESHEETS, BRAND_ASSETS.stylesheet] : STYLESHEETS;
+  const image = `${assets}/${logo ? BRAND_ASSETS.logo : 'icon.svg'}`;
 
   return ({ title, body, wide, stylesheet = [], script = [] }) =>
     html`<!doctype html>
@@ -31,15 +34,15 @@ export function createLayout(config: Config): Layout {
           <meta name="viewport" content="width=device-width, initial-scale=1" />
           <meta name="color-scheme" content="light dark" />
           <meta name="robots" content="noindex" />
-          <title>${title} · ${host}</title>
-          <link rel="icon" href="${assets}/icon.svg" type="image/svg+xml" />
-          ${STYLESHEETS.concat(stylesheet).map((name) => html`<link rel="stylesheet" href="${assets}/${name}" />`)}
+          <title>${title} · ${brand}</title>
+          <link rel="icon" href="${image}" />
+          ${stylesheets.concat(stylesheet).map((name) => html`<link rel="stylesheet" href="${assets}/${name}" />`)}
           ${[script].flat().map((name) => html`<script type="module" src="${assets}/${name}"></script>`)}
         </head>
         <body class="${wide ? 'wide' : 'narrow'}">
           <header>
-            <img src="${assets}/icon.svg" alt="" width="24" height="24" />
-            <span>${host}</span>
+            <img src="${image}" alt="" class="${logo ? 'logo' : 'icon'}" />
+            <bdi>${brand}</bdi>
             ${config.development && html`<span class="badge">Development</span>`}
           </header>
           <main>

@@ -1,0 +1,3 @@
+import './config.cases.js';
+import './palette.cases.js';
+import './serving.cases.js';
