@@ -57,7 +57,7 @@ export function addUser(program: Command): void {
     .option('--limit <count>', 'the size of the page (default: 50, at most 200)', parseLimit)
     .option('--cursor <cursor>', 'go on where the page before ended')
     .action(running(({ list }) => list));
-  onOne('show', 'show one user').action(running(({ show }) => show));
+  onOne('show', 'show one user, with their second factors').action(running(({ show }) => show));
   withProfile(onOne('update', 'change a user; --role and --claim add to what they have'))
     .option('--username <username>', 'rename them')
     .option('--no-email', 'remove the address')
@@ -69,6 +69,9 @@ export function addUser(program: Command): void {
   onOne('set-password', 'set a password, and end their sessions and refresh tokens')
     .option(...stdin)
     .action(running(({ setPassword }) => setPassword));
+  onOne('reset-factors', 'remove all their second factors, and end their sessions and refresh tokens').action(
+    running(({ resetFactors }) => resetFactors),
+  );
   onOne('disable', 'refuse their sign-ins, and end their sessions and refresh tokens').action(
     running(({ disable }) => disable),
   );

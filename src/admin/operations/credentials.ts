@@ -1,4 +1,4 @@
-import { invitationRequestSchema, invitationSchema } from '../../directory/users/users.js';
+import { factorsViewSchema, invitationRequestSchema, invitationSchema } from '../../directory/users/users.js';
 import type { Operation } from '../operation.js';
 
 export const CREDENTIAL_OPERATIONS: Operation[] = [
@@ -13,5 +13,22 @@ export const CREDENTIAL_OPERATIONS: Operation[] = [
     answer: invitationSchema,
     conditional: true,
     run: ({ users, id, body, precondition }) => users.invite(id, body, precondition),
+  },
+  {
+    operationId: 'listFactors',
+    method: 'get',
+    path: '/users/{id}/factors',
+    summary: 'Show the second factors of a user',
+    answer: factorsViewSchema,
+    run: ({ users, id }) => users.listFactors(id),
+  },
+  {
+    operationId: 'resetFactors',
+    method: 'delete',
+    path: '/users/{id}/factors',
+    summary: 'Remove all second factors of a user, which ends sessions and refresh tokens',
+    description: 'It works for declared users too. The answer is what was removed.',
+    answer: factorsViewSchema,
+    run: ({ users, id }) => users.resetFactors(id),
   },
 ];

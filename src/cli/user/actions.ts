@@ -7,7 +7,7 @@ import { withManagement } from '../opened-store.js';
 import { readNewPassword } from '../password-input.js';
 import { parseClaims } from '../token/option-values.js';
 import { profileOf, target, type Action, type Call, type Options } from './call.js';
-import { describeUser, grantTable, sessionTable, userTable } from './report.js';
+import { describeFactors, describeUser, grantTable, sessionTable, userTable } from './report.js';
 
 export { invite } from './invite.js';
 
@@ -37,7 +37,11 @@ export const list: Action = async ({ users, options, result, note }) => {
   if (next) note(`There are more. Add --cursor=${next} for the next page.`);
 };
 
-export const show: Action = async (call) => print(call, await target(call));
+export const show: Action = async (call) => {
+  const user = await target(call);
+  const factors = await call.users.listFactors(user.id);
+  call.result({ ...user, factors }, describeUser(user, factors));
+};
 
 export const update: Action = async (call) => {
   const {
@@ -73,6 +77,13 @@ export const update: Action = async (call) => {
 export const setPassword: Action = async (call) => {
   const { id } = await target(call);
   print(call, await call.users.setPassword(id, await askPassword(call.options)));
+};
+
+export const resetFactors: Action = async (call) => {
+  const { id } = await target(call);
+  const removed = await call.users.resetFactors(id);
+  const text = `Factors removed: ${describeFactors(removed)}.\nTheir sessions and refresh tokens have ended.`;
+  call.result({ id, removed }, text);
 };
 
 export const disable: Action = async (call) => print(call, await call.users.disable((await target(call)).id));

@@ -1,5 +1,6 @@
+import { hasFactor, type FactorsView } from '../../directory/factors/contract.js';
 import type { GrantView, SessionView, UserView } from '../../directory/users/users.js';
-import { labelled, table } from '../terminal-text.js';
+import { inert, labelled, table } from '../terminal-text.js';
 
 const sourceOf = ({ declared }: UserView): string => (declared ? 'declared' : 'stored');
 
@@ -9,7 +10,17 @@ function stateOf({ shadowed, disabled, hasPassword }: UserView): string {
   return hasPassword ? 'active' : 'no password';
 }
 
-export function describeUser(user: UserView): string {
+export function describeFactors(factors: FactorsView): string {
+  if (!hasFactor(factors)) return 'none';
+  const { totp, passkeys, recoveryCodesLeft: left } = factors;
+  return [
+    ...(totp ? ['authenticator app'] : []),
+    ...passkeys.map(({ name }) => `passkey "${inert(name)}"`),
+    `${left} recovery code${left === 1 ? '' : 's'}`,
+  ].join(', ');
+}
+
+export function describeUser(user: UserView, factors?: FactorsView): string {
   const { id, username, email, emailVerified, name, roles, claims, createdAt } = user;
   return labelled({
     ID: id,
@@ -19,6 +30,7 @@ export function describeUser(user: UserView): string {
     Roles: roles.join(', '),
     Claims: Object.keys(claims).length > 0 ? JSON.stringify(claims) : '',
     State: stateOf(user),
+    Factors: factors && describeFactors(factors),
     Source: sourceOf(user),
     Created: createdAt,
   });

@@ -3,6 +3,7 @@ import { distinct } from '../../config/fields.js';
 import { foldLoginName } from '../../config/login-name.js';
 import type { User } from '../../config/model.js';
 import { consentsIn } from '../consents.js';
+import { forgetFactors } from '../factors/reset.js';
 import type { Limits } from '../limits.js';
 import { DirectoryError, type ManagementParts, type Precondition } from '../management.js';
 import { hashPassword } from '../passwords.js';
@@ -13,6 +14,7 @@ import type { Roster } from './roster.js';
 import { parse, refusal, userFaults, type Fault } from './rules.js';
 import { newPasswordSchema, newUserSchema, userChangeSchema, type UserChange, type UserView } from './schemas.js';
 import { newStamp } from './stamps.js';
+import { clearFormerFactors } from './user-factors.js';
 
 /** A server passes its queue for Argon2id work. */
 export type UserParts = ManagementParts & Partial<Pick<Limits, 'hashing'>>;
@@ -80,6 +82,7 @@ export function createUserChanges(
   async function create(user: StoredUser): Promise<void> {
     await untilCommitted(async () => {
       refuse('conflict', await findConflicts([user]));
+      await clearFormerFactors(store, records, [user.id]);
       return store.commit(records.creation(user));
     });
   }
@@ -132,7 +135,8 @@ export function createUserChanges(
     async remove(id, precondition) {
       await rewrite(id, precondition, () => undefined);
       audit({ event: 'change', change: 'user.removed', user: id });
-      // Sessions and grants count no longer, and expire. Consents would stay.
+      // Sessions and grants count no longer, and expire. Factors and consents would stay.
+      await forgetFactors(store, id);
       await consentsIn(store).forgetUser(id);
     },
   };

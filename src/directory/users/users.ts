@@ -8,6 +8,7 @@ import { EVERYONE, newStoredUser, userRecords, type StoredUser } from './records
 import { createRoster, type UserQuery } from './roster.js';
 import type { ImportedUser, UserView } from './schemas.js';
 import { createSignIns, type SignIns } from './sign-ins.js';
+import { clearFormerFactors, createUserFactors, type UserFactors } from './user-factors.js';
 
 export type { Conflict } from './conflicts.js';
 export { invitationRequestSchema, invitationSchema, validityOf, type Invitation } from './invitations.js';
@@ -15,8 +16,9 @@ export type { StoredUser } from './records.js';
 export type { UserQuery } from './roster.js';
 export { checkNewUser, type Fault } from './rules.js';
 export * from './schemas.js';
+export { factorsViewSchema } from './user-factors.js';
 
-export interface Users extends UserChanges, SignIns, Invitations {
+export interface Users extends UserChanges, SignIns, Invitations, UserFactors {
   get(id: string): Promise<UserView>;
   /** By id, username or email. */
   find(name: string): Promise<UserView>;
@@ -39,11 +41,13 @@ export function createUsers(parts: UserParts): Users {
   const records = userRecords(store);
   const declared = declaredNames(config);
   const roster = createRoster(config, records, declared);
+  const signIns = createSignIns(parts, roster);
   const conflictsOf: Users['findConflicts'] = (batch) => findConflicts(records, declared, batch);
 
   return {
     ...createUserChanges(parts, records, roster, conflictsOf),
-    ...createSignIns(parts, roster),
+    ...signIns,
+    ...createUserFactors(parts, records, roster, signIns),
     ...createInvitations(parts, roster),
     get: async (id) => (await roster.locate(id)).view,
     find: (name) => roster.find(name),
@@ -54,6 +58,8 @@ export function createUsers(parts: UserParts): Users {
       const now = clock();
       const users = batch.map((user) => newStoredUser(user, now));
       if (users.some((user) => declared.shadows(user))) return false;
+      const givenIds = batch.flatMap(({ id }) => id ?? []);
+      await clearFormerFactors(store, records, givenIds);
       return store.commit(users.flatMap((user) => records.creation(user)));
     },
 

@@ -1,30 +1,10 @@
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { Readable } from 'node:stream';
-import { expect, jest, test } from '@jest/globals';
-import { Command } from 'commander';
-import { addUser } from '../../../dist/cli/user.js';
+import { expect, test } from '@jest/globals';
 import { declarations } from '../../protocol/declarations.js';
+import { runUserCommand } from '../command.js';
 import { PASSWORD } from '../site.js';
 
 export function commandSuite(site) {
-  /** Runs `issuant user ...args` in this process, on the running issuer's store. */
-  async function user(args, input = '') {
-    const file = join(site.issuer.directory, 'issuant.yaml');
-    await writeFile(file, JSON.stringify(declarations()));
-    const output = { stdout: '', stderr: '' };
-    for (const name of Object.keys(output)) {
-      jest.spyOn(process[name], 'write').mockImplementation((text) => (output[name] += text));
-    }
-    jest.spyOn(process, 'stdin', 'get').mockReturnValue(Readable.from([Buffer.from(input)]));
-    jest.replaceProperty(process, 'env', site.issuer.env);
-    const program = new Command().option('--config <file>').option('-o, --output <format>').exitOverride();
-    addUser(program);
-    await program
-      .parseAsync(['--config', file, 'user', ...args], { from: 'user' })
-      .finally(() => jest.restoreAllMocks());
-    return output;
-  }
+  const user = (args, input) => runUserCommand(site.issuer, declarations(), args, input);
   const json = async (line, input) => JSON.parse((await user(['-o', 'json', ...line.split(' ')], input)).stdout);
 
   test('a user is added, changed, signed out and removed beside a running server', async () => {
