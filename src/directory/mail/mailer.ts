@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { IssuantError } from '../../config/errors.js';
 import { isPlainAddress, parseSender, parseSmtpUrl, type SmtpServer } from '../../config/mail.js';
 import type { Config } from '../../config/model.js';
@@ -27,9 +28,9 @@ export type Mailer = (message: Message, signal?: AbortSignal) => Promise<void>;
 /** A server's refusal may quote what it was sent: the credentials, or the link that its spam filter disliked. */
 function reasonOf(error: unknown, { host, port, credentials }: SmtpServer): string {
   const server = `The SMTP server ${host}, port ${port},`;
-  const code = error instanceof Error && 'code' in error ? error.code : undefined;
+  const code = types.isNativeError(error) && 'code' in error ? error.code : undefined;
   if (code === 'EAUTH') return `${server} did not accept the username and password in mail.url.`;
-  const said = error instanceof Error ? error.message : '';
+  const said = types.isNativeError(error) ? error.message : '';
   const detail = (credentials ? said.replaceAll(credentials.pass, '…') : said)
     .replace(/token=\S*|[\w+/=-]{32,}/g, '…')
     .replace(/[\p{C}\s]+/gu, ' ')

@@ -6,7 +6,7 @@ import { startSmtp } from '../../support/smtp.js';
 import { tokenOf } from '../site.js';
 
 const FROM = '"Orders, Inc." <login@example.com>';
-const configWith = (mail) => parseConfig({ mail: { from: FROM, ...mail } }, { directory: '.', env: {} });
+const configWith = async (mail) => parseConfig({ mail: { from: FROM, ...mail } }, { directory: '.', env: {} });
 
 async function send(url, message) {
   const mailer = createMailer(await configWith({ url }));
