@@ -42,7 +42,8 @@ export function setUpSite() {
     async openForm(link, issuer = site.issuer) {
       const browser = createBrowser(issuer);
       const page = await browser.open(link);
-      const send = (password, fields, options) => browser.submit(page, { password, repeat: password, ...fields }, options);
+      const send = (password, fields, options) =>
+        browser.submit(page, { password, repeat: password, ...fields }, options);
       return Object.assign(send, { browser, page });
     },
     setPassword: async (link, password = NEW) => (await site.openForm(link))(password),

@@ -12,6 +12,7 @@ const auditEvent = z.object({
   actor: word.describe('Who made a change.'),
   change: word.describe('Such as user.added or rotated.'),
   result: word.describe('Of a sign-in.'),
+  method: word.describe('What a step of a sign-in checked: password, code or passkey.'),
   reason: word.describe('Of a revocation.'),
   user: word.describe('The id of the user that it is about.'),
   client: word.describe('The id of the client that it is about.'),

@@ -20,7 +20,10 @@ const PER_RECIPIENT: Rate = { count: 3, window: LINK_SECONDS };
 
 /** `retryAfter` is in seconds. */
 export type ResetRequest = { result: 'taken' } | { result: 'throttled'; retryAfter: number };
-export type AskForReset = (login: string, asker: { address: string; audit: Audit; log: Logger }) => Promise<ResetRequest>;
+export type AskForReset = (
+  login: string,
+  asker: { address: string; audit: Audit; log: Logger },
+) => Promise<ResetRequest>;
 
 interface Parts {
   config: Config;

@@ -78,7 +78,10 @@ export function createInvitations(parts: ManagementParts, roster: Roster): Invit
       const user = invitable(await roster.locate(id, precondition));
       const issued = await issueLink(parts, 'invitation', user, seconds);
       parts.audit({ event: 'change', change: 'user.invited', user: id });
-      return { ...issued, mail: mail ? await deliver(user, issued) : { status: 'skipped', reason: 'None was wanted.' } };
+      return {
+        ...issued,
+        mail: mail ? await deliver(user, issued) : { status: 'skipped', reason: 'None was wanted.' },
+      };
     },
   };
 }

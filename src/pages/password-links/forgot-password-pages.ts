@@ -18,7 +18,18 @@ export function forgotPasswordPage({ action, csrfField, login, problem }: Forgot
       <form method="post" action="${action}">
         ${csrfField}
         <label for="username">Username or email</label>
-        <input id="username" name="username" type="text" value="${login}" autocomplete="username" autocapitalize="none" spellcheck="false" required autofocus ${problem && html`aria-describedby="problem"`} />
+        <input
+          id="username"
+          name="username"
+          type="text"
+          value="${login}"
+          autocomplete="username"
+          autocapitalize="none"
+          spellcheck="false"
+          required
+          autofocus
+          ${problem && html`aria-describedby="problem"`}
+        />
         <div class="actions"><button type="submit">Send the link</button></div>
       </form>`,
   };
@@ -29,6 +40,8 @@ export function resetAskedPage(formPath: string): Page {
   return {
     title: 'Check your mail',
     body: html`<p>If that account can be reset by mail, a link is on its way. It works for an hour.</p>
-      <p class="quiet">If nothing comes, look in your spam folder, <a href="${formPath}">try again</a>, or ask your administrator.</p>`,
+      <p class="quiet">
+        If nothing comes, look in your spam folder, <a href="${formPath}">try again</a>, or ask your administrator.
+      </p>`,
   };
 }

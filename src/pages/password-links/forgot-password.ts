@@ -30,7 +30,8 @@ export function forgotPasswordForm(parts: PageParts & { errands: Errands }): For
 
     async submit(ctx) {
       const form = await readForm(ctx.req);
-      if (!csrf.accepts(browserOf(ctx), form, ctx.headers)) return sendPage(ctx, 403, layout(unverifiedFormPage(action)));
+      if (!csrf.accepts(browserOf(ctx), form, ctx.headers))
+        return sendPage(ctx, 403, layout(unverifiedFormPage(action)));
       const login = (form.get('username') ?? '').trim();
       if (login === '' || login.length > LONGEST_LOGIN) {
         return ask(ctx, 400, { login: '', problem: 'Enter your username or your email address.' });

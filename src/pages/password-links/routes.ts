@@ -19,5 +19,7 @@ function addForm(router: Router<Visit>, path: string, load: () => Promise<FormHa
 export function addPasswordLinkRoutes(router: Router<Visit>, parts: PageParts): void {
   addForm(router, SET_PASSWORD_PATH, async () => (await import('./set-password.js')).setPasswordForm(parts));
   if (!parts.config.mail) return;
-  addForm(router, FORGOT_PASSWORD_PATH, async () => (await import('./forgot-password.js')).forgotPasswordForm({ errands: createErrands(), ...parts }));
+  addForm(router, FORGOT_PASSWORD_PATH, async () =>
+    (await import('./forgot-password.js')).forgotPasswordForm({ errands: createErrands(), ...parts }),
+  );
 }

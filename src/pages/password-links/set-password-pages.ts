@@ -26,7 +26,16 @@ export function setPasswordPage({ action, csrfField, token, username, isFirst, p
         <label for="username">Username</label>
         <input id="username" name="username" type="text" value="${username}" autocomplete="username" readonly />
         <label for="password">New password</label>
-        <input id="password" name="password" type="password" autocomplete="new-password" minlength="8" required autofocus ${described} />
+        <input
+          id="password"
+          name="password"
+          type="password"
+          autocomplete="new-password"
+          minlength="8"
+          required
+          autofocus
+          ${described}
+        />
         <label for="repeat">Repeat the password</label>
         <input id="repeat" name="repeat" type="password" autocomplete="new-password" required />
         <div class="actions"><button type="submit">Set password</button></div>
@@ -45,7 +54,9 @@ export function passwordSetPage(signIn: string): Page {
 export function deadLinkPage({ signIn, forgot }: { signIn: string; forgot?: string }): Page {
   return {
     title: 'This link does not work',
-    body: html`<p>It has been used, has expired, or was replaced by a newer one. If you copied it, check that it is whole.</p>
+    body: html`<p>
+        It has been used, has expired, or was replaced by a newer one. If you copied it, check that it is whole.
+      </p>
       ${!forgot && html`<p>Ask your administrator for a new link.</p>`}
       <div class="actions">
         ${forgot && html`<a class="button" href="${forgot}">Get a new link</a>`}

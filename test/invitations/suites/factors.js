@@ -41,7 +41,8 @@ export function factorSuite(site) {
     expect(await signedIn.isOver()).toEqual([true, true]);
     const actor = expect.stringContaining('root');
     expect(site.changesOf({ id: 'ada' })[0]).toMatchObject({ change: 'user.factors_reset', actor });
-    for (const method of ['GET', 'DELETE']) expect((await site.admin(method, '/users/nobody/factors')).status).toBe(404);
+    for (const method of ['GET', 'DELETE'])
+      expect((await site.admin(method, '/users/nobody/factors')).status).toBe(404);
   });
 
   test('removing a user leaves no factor and no link', async () => {

@@ -66,10 +66,13 @@ export function linkSuite(site) {
     ['a password change', ({ id }) => site.users.setPassword(id, OLD)],
     ['disabling, even if undone', ({ id }) => site.users.disable(id).then(() => site.users.enable(id))],
     ['removal', ({ id }) => site.users.remove(id)],
-    ['a change of email, even if undone', async ({ id, email }) => {
-      await site.users.update(id, { email: 'elsewhere@example.com' });
-      await site.users.update(id, { email });
-    }],
+    [
+      'a change of email, even if undone',
+      async ({ id, email }) => {
+        await site.users.update(id, { email: 'elsewhere@example.com' });
+        await site.users.update(id, { email });
+      },
+    ],
   ])('a link is dead after %s', async (_, happen) => {
     const user = await site.add();
     const link = await site.linkFor(user);

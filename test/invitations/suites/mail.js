@@ -57,7 +57,9 @@ export function mailSuite(site) {
       await expect(send(`${smtp.url({ scheme })}?tls=required`)).rejects.toThrow(/no TLS connection.*certificate/);
       expect(smtp.logins).toBe(0);
       await send(smtp.url({ scheme }));
-      expect(smtp.mails).toMatchObject([{ secure: true, from: { name: 'Orders, Inc.', address: 'login@example.com' } }]);
+      expect(smtp.mails).toMatchObject([
+        { secure: true, from: { name: 'Orders, Inc.', address: 'login@example.com' } },
+      ]);
     } finally {
       await smtp.close();
     }
