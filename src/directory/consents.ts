@@ -17,6 +17,8 @@ type Parties = Pick<Consent, 'userId' | 'clientId'>;
 export interface Consents {
   covers(wanted: Consent): Promise<boolean>;
   remember(given: Consent): Promise<void>;
+  has(parties: Parties): Promise<boolean>;
+  givenBy(userId: string): AsyncGenerator<Consent>;
   /** The write that forgets what one user has allowed one client. */
   withdrawal(parties: Parties): Change;
   forgetUser(userId: string): Promise<void>;
@@ -24,6 +26,10 @@ export interface Consents {
 
 const idOf = ({ userId, clientId }: Parties): string => JSON.stringify([userId, clientId]);
 const union = (a: string[], b: string[]): string[] => [...new Set([...a, ...b])];
+
+export function joined(one: Permission, other: Permission): Permission {
+  return { scopes: union(one.scopes, other.scopes), apis: union(one.apis, other.apis) };
+}
 
 export function consentsIn(store: Store): Consents {
   const records = collection<Consent>(store, 'consent');
@@ -40,9 +46,13 @@ export function consentsIn(store: Store): Consents {
     async remember(given) {
       const lookups = [`user:${given.userId}`, `client:${given.clientId}`];
       if (await records.create(idOf(given), given, { lookups })) return;
-      await records.update(idOf(given), (old) => ({
-        value: { ...old, scopes: union(old.scopes, given.scopes), apis: union(old.apis, given.apis) },
-      }));
+      await records.update(idOf(given), (old) => ({ value: { ...old, ...joined(old, given) } }));
+    },
+
+    has: async (parties) => (await records.get(idOf(parties))) !== undefined,
+
+    async *givenBy(userId) {
+      for await (const { value } of records.all(`user:${userId}`)) yield value;
     },
 
     withdrawal: (parties) => records.change(idOf(parties), undefined),

@@ -9,6 +9,7 @@ export function homePage(issuer: string): Page {
         <dt>Authority</dt>
         <dd><code>${issuer}</code></dd>
       </dl>
-      <p><a href="${urlBelow(issuer, '/.well-known/openid-configuration')}">Discovery document</a></p>`,
+      <p><a href="${urlBelow(issuer, '/.well-known/openid-configuration')}">Discovery document</a></p>
+      <div class="actions"><a class="button" href="${urlBelow(issuer, '/account')}">Your account</a></div>`,
   };
 }

@@ -58,6 +58,8 @@ export const sessionViewSchema = z.object({
   signedInAt: time.optional(),
   expiresAt: time.optional(),
   clients: z.array(z.string()).describe('The clients that this browser has signed in to.'),
+  userAgent: z.string().optional().describe('As the browser gave it at sign-in.'),
+  address: z.string().optional().describe('The IP address at sign-in.'),
 });
 
 export const grantViewSchema = z.object({

@@ -1,4 +1,5 @@
 // What a user's sign-ins have left: sessions in browsers, and grants to clients.
+import { ACCOUNT_CLIENT_ID } from '../../config/reserved.js';
 import type { Collection } from '../../store/collection.js';
 import type { Entry } from '../../store/store.js';
 import { consentsIn } from '../consents.js';
@@ -13,8 +14,10 @@ import { stampsWith } from './stamps.js';
 /** These work for declared users too. Ending all resolves to the number that still counted. */
 export interface SignIns {
   listSessions(id: string, query?: PageQuery): Promise<Page<SessionView>>;
+  findSession(id: string, sessionId: string): Promise<SessionView | undefined>;
   endSession(id: string, sessionId: string, precondition?: Precondition): Promise<void>;
   endSessions(id: string, precondition?: Precondition): Promise<number>;
+  endOtherSessions(id: string, keptSessionId: string): Promise<number>;
   listGrants(id: string, query?: PageQuery): Promise<Page<GrantView>>;
   /** Also forgets what the user has allowed that client. */
   endGrant(id: string, grantId: string, precondition?: Precondition): Promise<void>;
@@ -28,9 +31,10 @@ const iso = (ms: number): string => new Date(ms).toISOString();
 const expiryOf = ({ expiresAt }: Entry): string | undefined => (expiresAt === undefined ? undefined : iso(expiresAt));
 
 function sessionView(entry: Entry<Session>): SessionView {
-  const { uid = '', loginTs, authorizations = {} } = entry.value;
+  const { uid = '', loginTs, authorizations = {}, userAgent, address } = entry.value;
   const signedInAt = loginTs === undefined ? undefined : iso(loginTs * 1000);
-  return { id: uid, signedInAt, expiresAt: expiryOf(entry), clients: Object.keys(authorizations) };
+  const clients = Object.keys(authorizations).filter((client) => client !== ACCOUNT_CLIENT_ID);
+  return { id: uid, signedInAt, expiresAt: expiryOf(entry), clients, userAgent, address };
 }
 
 function grantView(entry: Entry<Grant>): GrantView {
@@ -65,31 +69,52 @@ export function createSignIns({ store, keys, audit }: ManagementParts, roster: R
     return pageOf(rows, size);
   }
 
-  async function endAll<T extends Stamped>(records: Collection<T>, id: string, stamp: string | null): Promise<number> {
+  async function endAll<T extends Stamped>(
+    records: Collection<T>,
+    id: string,
+    stamp: string | null,
+    isKept: (value: T) => boolean = () => false,
+  ): Promise<number> {
     let count = 0;
     for await (const entry of records.all(`user:${id}`)) {
+      if (isKept(entry.value)) continue;
       await records.delete(entry.id);
       if (entry.value.stamp === stamp) count += 1;
     }
     return count;
   }
 
+  async function ownSession(id: string, sessionId: string): Promise<Entry<Session> | undefined> {
+    const [session] = await sessions.list(`uid:${sessionId}`, { limit: 1 });
+    return session?.lookups.includes(`user:${id}`) ? session : undefined;
+  }
+
   return {
     listSessions: (id, query) => page(sessions, sessionView, id, query),
     listGrants: (id, query) => page(grants, grantView, id, query),
 
+    async findSession(id, sessionId) {
+      const session = await ownSession(id, sessionId);
+      return session?.value.stamp === (await liveStamp(id)) ? sessionView(session) : undefined;
+    },
+
     async endSession(id, sessionId, precondition) {
       await roster.locate(id, precondition);
-      const [session] = await sessions.list(`uid:${sessionId}`, { limit: 1 });
-      if (!session?.lookups.includes(`user:${id}`)) {
-        throw new DirectoryError('not_found', 'The user has no session with that id.');
-      }
-      await sessions.delete(session.id);
+      let session = await ownSession(id, sessionId);
+      if (!session) throw new DirectoryError('not_found', 'The user has no session with that id.');
+      // Its browser may have got a new cookie meanwhile, and with it another record.
+      for (; session; session = await ownSession(id, sessionId)) await sessions.delete(session.id);
       audit({ event: 'change', change: 'user.sessions_ended', user: id, count: 1 });
     },
 
     async endSessions(id, precondition) {
       const count = await endAll(sessions, id, await liveStamp(id, precondition));
+      audit({ event: 'change', change: 'user.sessions_ended', user: id, count });
+      return count;
+    },
+
+    async endOtherSessions(id, keptSessionId) {
+      const count = await endAll(sessions, id, await liveStamp(id), ({ uid }) => uid === keptSessionId);
       audit({ event: 'change', change: 'user.sessions_ended', user: id, count });
       return count;
     },
