@@ -17,6 +17,7 @@ function addCreate(token: Command): void {
     .option('--scope <scope>', 'repeatable', collect)
     .option('--role <role>', "repeatable (default: a declared user's roles)", collect)
     .option('--claim <name=value>', 'repeat a name for an array; name:=JSON for other types', collect)
+    .option('--mfa', 'as after a sign-in with a second factor (default: a password alone)')
     .option('--not-before <date>', 'in UTC, such as 2027-01-31 or "2027-01-31 14:30" (default: now)', parseDate)
     .option('--expires-on <date>', 'written as --not-before is (default: 3 months after the start)', parseDate)
     .option('--valid-for <duration>', 'such as 90m or 1d2h, counted from --not-before', parseValidFor)

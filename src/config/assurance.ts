@@ -28,5 +28,10 @@ export function requiresMfa(config: Config, user: Pick<User, 'roles'>, client?: 
   );
 }
 
+/** Whether a sign-in with these methods is too weak for what is required now, whatever was required then. */
+export function lacksMfa(config: Config, user: Pick<User, 'roles'>, client: Client | undefined, amr: readonly string[] | undefined): boolean {
+  return !isMultiFactor(amr) && requiresMfa(config, user, client);
+}
+
 /** For how many seconds after a sign-in its user may change a credential. */
 export const RECENT_SIGN_IN = 10 * 60;

@@ -1,5 +1,6 @@
 // The engine's grants, refresh tokens and access tokens, as views of our own grant records and JWTs.
 import type { Adapter, AdapterPayload } from 'oidc-provider';
+import { acrOf, BY_PASSWORD } from '../config/assurance.js';
 import type { Grant } from '../directory/grants.js';
 import { scopesOf } from '../tokens/access-tokens.js';
 import { currentContext, exchangeOf } from './exchange.js';
@@ -64,6 +65,8 @@ export function refreshTokenAdapter({ refreshTokens }: EngineParts): Operations 
         scope: [...grant.scopes, ...(grant.leftOut ?? [])].join(' '),
         sid: grant.sid,
         authTime: grant.authTime,
+        amr: [...(grant.amr ?? BY_PASSWORD)],
+        acr: acrOf(grant.amr),
         exp: Math.ceil(family.expiresAt / 1000),
         // The engine compares keys before it looks at `consumed`, so a caller without the key revokes nothing.
         jkt,

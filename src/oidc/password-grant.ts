@@ -1,4 +1,5 @@
 import type { KoaContextWithOIDC, Provider, TokenEndpointGrantContext } from 'oidc-provider';
+import { BY_PASSWORD } from '../config/assurance.js';
 import type { Client, User } from '../config/model.js';
 import { createStoreGrowth } from '../directory/store-growth.js';
 import { LimitError } from '../directory/limit-error.js';
@@ -10,17 +11,24 @@ import type { ClientPairs } from './clients.js';
 import { errors, provenKey } from './engine-internals.js';
 import { exchangeOf } from './exchange.js';
 import type { EngineParts } from './parts.js';
+import { isSecondFactorDue } from './second-factor.js';
 import { answerSignIn } from './sign-in-answer.js';
 
-async function signIn({ directory }: EngineParts, ctx: KoaContextWithOIDC, client: Client): Promise<User> {
-  const { username, password } = ctx.oidc.params ?? {};
+const NEEDS_SECOND_FACTOR =
+  'this sign-in needs a second factor, which the password grant cannot ask for. Use the authorization code or device flow';
+
+async function signIn(parts: EngineParts, ctx: KoaContextWithOIDC, client: Client): Promise<User> {
+  const { username, password, acr_values: acrValues } = ctx.oidc.params ?? {};
   if (typeof username !== 'string' || typeof password !== 'string') {
     throw new errors.InvalidRequest('the password grant needs username and password');
   }
   const { audit, address } = exchangeOf(ctx).visit;
-  const check = await directory.checkPassword(username, password, address);
+  const check = await parts.directory.checkPassword(username, password, address);
   const user = check.result === 'ok' ? check.user.id : check.userId;
-  audit({ event: 'sign_in', method: 'password', result: check.result, client: client.id, user });
+  const isDue = check.result === 'ok' && (await isSecondFactorDue(parts, check.user, { client, acrValues }));
+  const result = isDue ? 'second_factor_due' : check.result;
+  audit({ event: 'sign_in', method: 'password', result, client: client.id, user });
+  if (isDue) throw new errors.CustomOIDCProviderError('invalid_grant', NEEDS_SECOND_FACTOR);
   if (check.result === 'ok') return check.user;
   if (check.result === 'throttled') throw new LimitError(429, 'too many failed sign-ins', check.retryAfter * 1000);
   throw new errors.CustomOIDCProviderError('invalid_grant', 'wrong username or password');
@@ -38,7 +46,7 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
     const jkt = await provenKey(ctx);
     const user = await signIn(parts, ctx, client);
     const now = epochSeconds(clock);
-    const signedIn = { stamp: directory.stampOf(user), createdAt: now, authTime: now };
+    const signedIn = { stamp: directory.stampOf(user), createdAt: now, authTime: now, amr: BY_PASSWORD };
     const grant = grantFor(narrowToUser(config, plan, user), { client, user }, signedIn);
     const access = { ...decided(() => userAccess(config, { client, user, grant }, { ...ask, scopes: [] })), jkt };
 
@@ -49,14 +57,5 @@ export function addPasswordGrant(provider: Provider, parts: EngineParts, clients
     await store.commit([grants.creation({ ...grant, refresh: family?.refresh }, keepUntil)]);
     await answerSignIn(ctx, { grant, user, access, token, refreshToken: family?.token });
   }
-  provider.registerGrantType('password', handle, ['username', 'password', 'scope']);
-
-  if ([...config.clients.values()].some((client) => client.grants.includes('password'))) return;
-  // RFC 9700 §2.4 warns against this grant, so it is advertised only where a declared client has it.
-  provider.use(async (ctx, next) => {
-    await next();
-    const body: unknown = ctx.body;
-    if (typeof body !== 'object' || !body || !('grant_types_supported' in body)) return;
-    body.grant_types_supported = [body.grant_types_supported].flat().filter((name) => name !== 'password');
-  });
+  provider.registerGrantType('password', handle, ['username', 'password', 'scope', 'acr_values']);
 }

@@ -3,7 +3,7 @@ import type { User } from '../config/model.js';
 import type { Grant } from '../directory/grants.js';
 import type { MintedToken } from '../tokens/access-tokens.js';
 import type { Access } from '../tokens/access.js';
-import { identityClaims } from '../tokens/claims.js';
+import { authenticationClaims, identityClaims } from '../tokens/claims.js';
 import { exchangeOf } from './exchange.js';
 
 interface SignIn {
@@ -22,7 +22,7 @@ export async function answerSignIn(
   { grant, user, access, token, refreshToken, nonce }: SignIn,
 ): Promise<void> {
   Object.assign(exchangeOf(ctx), { grant, access, tokenId: token.id });
-  const identity = { ...identityClaims(user, grant.scopes), auth_time: grant.authTime, sid: grant.sid, nonce };
+  const identity = { ...identityClaims(user, grant.scopes), ...authenticationClaims(grant), sid: grant.sid, nonce };
   ctx.body = {
     access_token: token.value,
     token_type: access.jkt ? 'DPoP' : 'Bearer',

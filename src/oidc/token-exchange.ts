@@ -25,7 +25,7 @@ export function addTokenExchange(provider: Provider, parts: EngineParts, clients
   const { config, tokenStatus, accessTokens } = parts;
 
   async function handle(ctx: TokenEndpointGrantContext): Promise<void> {
-    const subject = await tokenStatus.active(subjectTokenOf(ctx.oidc.params));
+    const subject = await tokenStatus.live(subjectTokenOf(ctx.oidc.params));
     const decision = decided(() => exchangedAccess(config, clients.ours(ctx.oidc.client), subject, askOf(ctx)));
     const access = { ...decision, jkt: await provenKey(ctx) };
     const token = await accessTokens.mint(access);

@@ -21,6 +21,7 @@ const fields = {
   scopes: texts.optional(),
   roles: texts.optional(),
   claims: z.record(z.string(), z.json(), 'must be an object of JSON values').optional(),
+  mfa: z.boolean('must be true or false').optional(),
   expiresIn: z
     .union([z.number(), z.string().transform(signedSeconds)], SPAN_ADVICE)
     .refine(Number.isFinite, SPAN_ADVICE)

@@ -10,6 +10,8 @@ export interface TokenOptions {
   /** Default: those of the declared user. */
   roles?: readonly string[];
   claims?: CustomClaims;
+  /** Gives the `amr` and `acr` of a sign-in with a second factor. Default: those of a password alone. */
+  mfa?: boolean;
   /** Seconds or a duration such as `90m`, from `notBefore` or else from now. A negative one gives an expired token. */
   expiresIn?: number | string;
   /** A date, or milliseconds since 1970. */

@@ -1,5 +1,6 @@
 import { randomUUID, type KeyObject } from 'node:crypto';
 import { errors, jwtVerify, type JWSHeaderParameters, type JWTPayload } from 'jose';
+import type { Method } from '../config/assurance.js';
 import type { Client, Config } from '../config/model.js';
 import type { KeySet } from '../keys/key-set.js';
 import { epochSeconds, type Clock } from '../store/clock.js';
@@ -15,6 +16,8 @@ export interface AccessTokenClaims extends JWTPayload {
   exp: number;
   scope: string | string[];
   grant_id?: string;
+  amr?: Method[];
+  auth_time?: number;
   cnf?: { jkt: string };
 }
 

@@ -1,3 +1,4 @@
+import type { Method } from '../config/assurance.js';
 import type { Api, Client, Json, User } from '../config/model.js';
 
 /** What a client asks for. */
@@ -7,11 +8,21 @@ export interface Ask {
   targets: string[];
 }
 
+/** How and when a user signed in. */
+export interface Authentication {
+  /** Without it, a password. */
+  amr?: readonly Method[];
+  /** Seconds since the epoch. */
+  authTime?: number;
+}
+
 /** What one access token gives. */
 export interface Access {
   client: Client;
   /** Absent when the client acts for itself. */
   user?: User;
+  /** Given with `user`. */
+  authentication?: Authentication;
   /** Absent when the token is for the issuer alone. */
   api?: Api;
   scopes: string[];

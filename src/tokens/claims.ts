@@ -1,6 +1,7 @@
+import { acrOf, BY_PASSWORD } from '../config/assurance.js';
 import type { Client, Config, CustomClaims, Json, User } from '../config/model.js';
 import { PROTOCOL_CLAIMS } from '../config/reserved.js';
-import type { Access } from './access.js';
+import type { Access, Authentication } from './access.js';
 import { permissionsOf } from './permissions.js';
 
 /** A claim that is undefined stays out of the token. */
@@ -10,14 +11,20 @@ function custom(claims: CustomClaims): Claims {
   return Object.fromEntries(Object.entries(claims).filter(([name]) => !PROTOCOL_CLAIMS.has(name)));
 }
 
+/** RFC 9068 §2.2.1 and OIDC Core §2. They describe the sign-in, so neither a refresh nor an exchange changes them. */
+export function authenticationClaims({ amr = BY_PASSWORD, authTime }: Authentication): Claims {
+  return { amr: [...amr], acr: acrOf(amr), auth_time: authTime };
+}
+
 type Holder = Omit<Access, 'client'> & { client: Pick<Client, 'id' | 'roles' | 'claims'> };
 
 /** All of an access token but its times and its id (RFC 9068 §2.2). */
-export function accessClaims(config: Config, { client, user, api, scopes, grantId, act, jkt }: Holder): Claims {
+export function accessClaims(config: Config, holder: Holder): Claims {
+  const { client, user, authentication, api, scopes, grantId, act, jkt } = holder;
   const subject = user ?? client;
   const audiences = api?.audiences ?? [config.issuer];
   // V8 is slow to add properties after a spread, and this runs for every token.
-  return Object.assign(custom(subject.claims), {
+  const claims = Object.assign(custom(subject.claims), {
     iss: config.issuer,
     sub: subject.id,
     aud: audiences.length === 1 ? audiences[0] : audiences,
@@ -31,6 +38,7 @@ export function accessClaims(config: Config, { client, user, api, scopes, grantI
     act,
     cnf: jkt === undefined ? undefined : { jkt },
   });
+  return authentication ? Object.assign(claims, authenticationClaims(authentication)) : claims;
 }
 
 /** The claims that each OpenID scope opens, beside the custom claims under `profile`. */

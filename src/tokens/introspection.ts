@@ -1,7 +1,9 @@
+import { lacksMfa } from '../config/assurance.js';
 import type { Client, Config } from '../config/model.js';
 import type { Directory } from '../directory/directory.js';
 import { scopesOf, type AccessTokenClaims } from './access-tokens.js';
 import { findApi } from './api-choice.js';
+import { authenticationClaims } from './claims.js';
 import type { RefreshTokens } from './refresh-tokens.js';
 import type { TokenStatus } from './token-status.js';
 
@@ -31,9 +33,10 @@ export async function introspect(parts: Parts, caller: Client, token: string): P
     // No API is told that a refresh token is active, so that none mistakes it for an access token.
     if (grant.clientId !== caller.id || standing !== 'current') return INACTIVE;
     const user = await directory.findSignedInUser(grant.userId, grant.stamp);
-    if (!user) return INACTIVE;
+    if (!user || lacksMfa(config, user, caller, grant.amr)) return INACTIVE;
     const about = { iss: config.issuer, sub: user.id, username: user.username, client_id: caller.id };
-    return { active: true, ...about, scope: grant.scopes.join(' '), exp: Math.floor(family.expiresAt / 1000) };
+    const exp = Math.floor(family.expiresAt / 1000);
+    return { active: true, ...about, ...authenticationClaims(grant), scope: grant.scopes.join(' '), exp };
   }
 
   const found = await tokenStatus.active(token);

@@ -1,5 +1,6 @@
 // Tokens with claims of the developer's choice, for `issuant token create` and issuant/testing.
 import { randomUUID } from 'node:crypto';
+import { BY_PASSWORD, lacksMfa, withSecondFactor } from '../config/assurance.js';
 import { ConfigError } from '../config/errors.js';
 import { foldLoginName } from '../config/login-name.js';
 import type { Api, Config, CustomClaims, Json, User } from '../config/model.js';
@@ -20,6 +21,8 @@ export interface Order {
   /** Default: those of the declared user. */
   roles?: readonly string[];
   claims?: CustomClaims;
+  /** As after a sign-in with a password and a code. Default: a password alone. */
+  mfa?: boolean;
   /** Milliseconds since the epoch, as is `expiresAt`. */
   notBefore?: number;
   expiresAt: number;
@@ -34,6 +37,7 @@ export interface OrderedToken extends DevelopmentToken {
 }
 
 const MAX_TOKEN_LENGTH = 16_000;
+const LACKS_MFA = 'A second factor is required of this user, so without --mfa the issuer calls the token inactive.';
 const ROLE_CLAIMS = ['role', 'roles'];
 const SCOPE_CLAIMS = ['scope', 'scp'];
 /** Reserved for ID tokens. In an access token they replace nothing. */
@@ -43,6 +47,7 @@ const SET_THROUGH = new Map([
   ['aud', 'audience (--audience)'],
   ['exp', 'expiry (--valid-for or --expires-on)'],
   ['nbf', 'start (--not-before)'],
+  ...['amr', 'acr'].map((claim) => [claim, 'second factor (--mfa)'] as const),
   ['permissions', 'roles (--role)'],
 ]);
 
@@ -118,6 +123,7 @@ function contentOf(
   };
   const client = { id: TRY_IT_CLIENT_ID, roles: [], claims: {} };
   const aud = distinct(targets.flatMap((target) => findApi(config, target)?.audiences ?? [target]));
+  const amr = order.mfa ? withSecondFactor('otp') : BY_PASSWORD;
 
   const warnings = [
     ...audiences
@@ -130,9 +136,10 @@ function contentOf(
       .filter((other) => other.profile !== api?.profile)
       .map((other) => `The token follows the profile of the first API, and ${other.name} has another.`),
     ...personal.map(([claim]) => `An access token from a sign-in has no ${claim} claim. Userinfo gives it.`),
+    ...(lacksMfa(config, user, undefined, amr) ? [LACKS_MFA] : []),
   ];
   const claims = {
-    ...accessClaims(config, { client, user, api, scopes }),
+    ...accessClaims(config, { client, user, authentication: { amr }, api, scopes }),
     ...Object.fromEntries(personal),
     aud: aud.length === 1 ? aud[0] : aud,
   };
@@ -153,7 +160,7 @@ export async function mintToOrder(
   const iat = exp > now ? now : Math.min(nbf ?? Infinity, exp - config.lifetimes.accessToken);
   const id = randomUUID();
   const present = Object.entries<Json | undefined>({ ...content, nbf }).filter(([, value]) => value !== undefined);
-  const claims = { ...Object.fromEntries(present), sub, iat, exp, jti: id };
+  const claims = { ...Object.fromEntries(present), sub, auth_time: iat, iat, exp, jti: id };
   const token = { id, kid: keys.signing.kid, typ: api?.tokenType ?? 'at+jwt', claims };
   const value = await signJwt(keys.signing, token.typ, claims);
   if (value.length > MAX_TOKEN_LENGTH) {

@@ -1,3 +1,4 @@
+import { lacksMfa } from '../config/assurance.js';
 import type { Client, Config, User } from '../config/model.js';
 import { TRY_IT_CLIENT_ID } from '../config/reserved.js';
 import type { Directory } from '../directory/directory.js';
@@ -6,6 +7,7 @@ import type { ProofLedger } from '../guard/possession.js';
 import { collection } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 import { wasIssuedTo, type AccessTokenClaims, type AccessTokens } from './access-tokens.js';
+import type { Authentication } from './access.js';
 import { findApi } from './api-choice.js';
 import { developmentTokensIn } from './development-tokens.js';
 import { proofLedger } from './proof-ledger.js';
@@ -18,10 +20,17 @@ export interface ActiveToken {
   grant?: Grant;
 }
 
+export interface LiveToken extends ActiveToken {
+  /** A second factor is now required of its user, and its sign-in had none. Such a token is not active. */
+  lacksMfa: boolean;
+}
+
 /** What only the issuer can know about an access token. Nothing is stored for a client's token until it is revoked. */
 export interface TokenStatus {
   /** Undefined unless the token is ours and unexpired, and it, its sign-in, its user and its client all still count. */
   active(token: string): Promise<ActiveToken | undefined>;
+  /** Like `active`, and also a token whose only fault is `lacksMfa`, for those who name that cause. */
+  live(token: string): Promise<LiveToken | undefined>;
   /** The DPoP proofs that have been used. `requestId` lets a proxy ask again about one request. */
   proofs(requestId?: string): ProofLedger;
   /** False if it was revoked already. */
@@ -38,6 +47,11 @@ interface Parts {
 
 /** Covers a node whose clock is behind. */
 const REVOCATION_SLACK_SECONDS = 300;
+
+/** From the grant where there is one, which also covers a token that has no such claims. */
+export function authenticationOf({ grant, claims }: ActiveToken): Authentication {
+  return grant ?? { amr: claims.amr, authTime: claims.auth_time };
+}
 
 const textOf = (claim: unknown): string | undefined => (typeof claim === 'string' ? claim : undefined);
 
@@ -67,8 +81,7 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
     return { claims, client, user: describedUser(claims, declared, api?.roleClaim ?? 'roles') };
   }
 
-  return {
-    async active(token) {
+  async function find(token: string): Promise<(ActiveToken & { signedInTo?: Client }) | undefined> {
       const claims = await accessTokens.read(token);
       if (!claims) return undefined;
       const [client, revocation, signIn] = await Promise.all([
@@ -85,10 +98,28 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
       }
       if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;
       const grant = signIn?.value;
+      if (!grant) return undefined;
       // An exchanged token also ends with the client that the user signed in to.
-      if (grant && grant.clientId !== client.id && !(await directory.findClient(grant.clientId))) return undefined;
-      const user = grant && (await directory.findSignedInUser(grant.userId, grant.stamp));
-      return user && { claims, client, user, grant };
+      const signedInTo = grant.clientId === client.id ? client : await directory.findClient(grant.clientId);
+      const user = signedInTo && (await directory.findSignedInUser(grant.userId, grant.stamp));
+      return user && { claims, client, user, grant, signedInTo };
+    }
+
+  async function live(token: string): Promise<LiveToken | undefined> {
+    const found = await find(token);
+    if (!found) return undefined;
+    const { user, client, signedInTo } = found;
+    const { amr } = authenticationOf(found);
+    const lacks = user !== undefined && [client, signedInTo].some((one) => lacksMfa(config, user, one, amr));
+    return Object.assign(found, { lacksMfa: lacks });
+  }
+
+  return {
+    live,
+
+    async active(token) {
+      const found = await live(token);
+      return found?.lacksMfa ? undefined : found;
     },
 
     proofs: (requestId) => proofLedger(store, accessTokens.clock, requestId),

@@ -1,3 +1,4 @@
+import { lacksMfa } from '../config/assurance.js';
 import type { Api, Client, Config, User } from '../config/model.js';
 import { OPENID_SCOPES } from '../config/reserved.js';
 import type { Grant } from '../directory/grants.js';
@@ -15,6 +16,9 @@ interface Holder {
 /** What a code or a refresh token fetches: what was granted then, as far as the client and the user may have it now. */
 export function userAccess(config: Config, holder: Holder, ask: Ask): Access {
   const { client, user, grant } = holder;
+  if (lacksMfa(config, user, client, grant.amr)) {
+    throw new Refusal('invalid_grant', 'a second factor is now required, and this sign-in had none. Sign in again');
+  }
   const api = chooseApi(config, holder, ask);
   const open = api ? scopesOpenTo(config, api, user).filter((scope) => client.scopes.includes(scope)) : [];
   const scopes = grant.scopes.filter(
@@ -27,7 +31,7 @@ export function userAccess(config: Config, holder: Holder, ask: Ask): Access {
     throw new Refusal('invalid_scope', `the API ${listed([api.name])} has no scope ${listed(askedOfApis)}`);
   }
   if (scopes.length === 0) throw new Refusal('invalid_scope', 'the user or the client may have none of these scopes');
-  return { client, user, api, scopes, grantId: grant.id };
+  return { client, user, authentication: grant, api, scopes, grantId: grant.id };
 }
 
 function chooseApi(config: Config, { client, grant }: Holder, ask: Ask): Api | undefined {

@@ -17,6 +17,7 @@ export interface CreateOptions extends Validity, ProjectOptions {
   scope?: string[];
   role?: string[];
   claim?: string[];
+  mfa?: boolean;
 }
 
 interface Settings {
@@ -62,7 +63,7 @@ function report({ file, scheme, changes }: Settings): string {
 
 export async function createToken(options: CreateOptions, invocation: Invocation): Promise<void> {
   const { source, result, note, bareToken } = invocation;
-  const { name = localUserName(source.env), audience, scope, role, notBefore, scheme = 'Bearer' } = options;
+  const { name = localUserName(source.env), audience, scope, role, mfa, notBefore, scheme = 'Bearer' } = options;
   const claims = parseClaims(options.claim ?? []);
   const file = settingsFileOf(options, source.cwd);
 
@@ -70,7 +71,7 @@ export async function createToken(options: CreateOptions, invocation: Invocation
     invocation,
     async ({ config, store, clock, ring, audit }) => {
       const expiresAt = expiryOf(options, clock());
-      const order = { name, audiences: audience, scopes: scope, roles: role, claims, notBefore, expiresAt };
+      const order = { name, audiences: audience, scopes: scope, roles: role, claims, mfa, notBefore, expiresAt };
       const token = await mintToOrder({ config, keys: ring.current(), clock }, order);
       const summary = summaryOf(config, token, clock(), token.value);
       const { audiences } = summary;

@@ -1,3 +1,4 @@
+import { isMultiFactor } from '../../config/assurance.js';
 import type { Config, Json } from '../../config/model.js';
 import { findApi } from '../../tokens/api-choice.js';
 import type { DevelopmentToken } from '../../tokens/development-tokens.js';
@@ -11,6 +12,8 @@ export interface Summary {
   audiences: string[];
   scopes: string[];
   roles: string[];
+  /** Whether it claims a sign-in with a second factor. */
+  mfa: boolean;
   /** The custom ones. */
   claims: Record<string, Json | undefined>;
   issuedAt: string;
@@ -27,7 +30,7 @@ export function summaryOf(config: Config, { id, claims }: DevelopmentToken, now:
   const { sub, aud, scope, iat, nbf, exp, preferred_username: username, ...rest } = claims;
   const audiences = texts(aud);
   const roleClaim = audiences.flatMap((audience) => findApi(config, audience) ?? [])[0]?.roleClaim ?? 'roles';
-  const ours = ['iss', 'jti', 'client_id', 'unique_name', 'permissions', roleClaim];
+  const ours = ['iss', 'jti', 'client_id', 'unique_name', 'permissions', 'amr', 'acr', 'auth_time', roleClaim];
   const start = typeof nbf === 'number' ? nbf : undefined;
   const unexpired = (start ?? 0) * 1000 > now ? 'not yet valid' : 'valid';
   return {
@@ -37,6 +40,7 @@ export function summaryOf(config: Config, { id, claims }: DevelopmentToken, now:
     audiences,
     scopes: texts(scope).flatMap((text) => text.split(' ').filter(Boolean)),
     roles: texts(claims[roleClaim]),
+    mfa: isMultiFactor(texts(claims.amr)),
     claims: Object.fromEntries(Object.entries(rest).filter(([name]) => !ours.includes(name))),
     issuedAt: iso(iat),
     notBefore: start === undefined ? undefined : iso(start),
@@ -54,6 +58,7 @@ export function describe(summary: Summary, more: Record<string, object> = {}): s
     Audience: audiences.join(', '),
     Scopes: scopes.join(', '),
     Roles: roles.join(', '),
+    'Sign-in': summary.mfa ? 'with a second factor' : '',
     Claims: Object.keys(claims).length > 0 ? JSON.stringify(claims) : '',
     'Not before': notBefore,
     Expires: state === 'valid' ? expiresAt : `${expiresAt} (${state})`,

@@ -53,7 +53,9 @@ function checkRevocation(records: OwnRecords | string | undefined): Finding {
   if (typeof records !== 'object') return skipped('revocation', records ?? "Only the issuer's store can tell.");
   if (records.active === undefined) return skipped('revocation', 'It is not a live access token of this store.');
   if (records.active) return passed('revocation', 'It is not revoked.');
-  const message = 'It was removed or revoked, or its sign-in, user or client no longer counts.';
+  const message = records.lacksMfa
+    ? 'A second factor is required of its user or client, and its sign-in had none.'
+    : 'It was removed or revoked, or its sign-in, user or client no longer counts.';
   const fix = 'Get a new token. Only an API that does not ask the issuer takes this one until it expires.';
   return failed('revocation', 'revoked', message, fix);
 }

@@ -19,6 +19,8 @@ export interface OwnRecords {
   withdrawn: Map<string, { state: 'retired' | 'revoked'; since: number }>;
   /** Undefined when the token fails for a reason that needs no store. */
   active?: boolean;
+  /** It is inactive only because a second factor is now required. */
+  lacksMfa?: boolean;
 }
 
 export interface OwnIssuer {
@@ -53,8 +55,9 @@ async function read({ config, env }: OwnIssuer, token: string, clock: Clock): Pr
       if (!published) withdrawn.set(kid, { state: 'retired', since: publishedUntil });
     }
     for (const { kid, revokedAt } of ring.revoked) withdrawn.set(kid, { state: 'revoked', since: revokedAt });
-    const active = (await accessTokens.read(token)) && Boolean(await status.active(token));
-    return { keys: keys.published.map(({ jwk }) => jwk), withdrawn, active };
+    const live = await status.live(token);
+    const active = (await accessTokens.read(token)) && live?.lacksMfa === false;
+    return { keys: keys.published.map(({ jwk }) => jwk), withdrawn, active, lacksMfa: live?.lacksMfa };
   } finally {
     await store.close();
   }
