@@ -2,7 +2,8 @@
 import './simplewebauthn.js';
 
 const webauthn = globalThis.SimpleWebAuthnBrowser;
-const RENEW_AFTER_MS = 4 * 60_000;
+// Half the life of a challenge.
+const RENEW_AFTER_MS = 15 * 60_000;
 const CHECK_EVERY_MS = 15_000;
 const PROBLEMS = {
   NotAllowedError: 'No passkey was used: the request was cancelled or timed out. You can try again.',

@@ -1,106 +1,91 @@
-import type { Router, RouterContext } from '@koa/router';
-import { basePathOf } from '../config/issuer-url.js';
-import type { Directory } from '../directory/directory.js';
-import { COPY_PARAM, type Engine, type Interaction, type Visit } from '../oidc/contract.js';
+import type { Router } from '@koa/router';
+import { hasFactor } from '../directory/factors/contract.js';
+import type { Visit } from '../oidc/contract.js';
 import { consentPage } from './consent-page.js';
-import type { Csrf } from './csrf.js';
-import type { Layout, Page } from './layout.js';
+import { askToEnrol, takeEnrolment } from './factors/enrolment-step.js';
+import { dropHeldCodes, findHeldCodes, type HeldCodes } from './factors/held-codes.js';
+import { askForSecondFactor, refuseEnrolment, takeCode, takePasskey } from './factors/second-factor-step.js';
+import { saveCodesPage } from './factors/step-pages.js';
 import { seeOther, sendPage } from './page-headers.js';
-import { tryAgainIn, unverifiedFormPage } from './problem-pages.js';
+import type { PageParts } from './parts.js';
+import { unverifiedFormPage } from './problem-pages.js';
 import { readForm } from './request-body.js';
-import { signInPage } from './sign-in-page.js';
-import { copyIn, staleRequests } from './stale-requests.js';
+import { askToSignIn, takeSignIn } from './sign-in-step.js';
+import { staleRequests } from './stale-requests.js';
+import { INTENT, pagePath, takeTurn, type Context, type Turn } from './turn.js';
 
-type Context = RouterContext<Visit>;
-
-interface Parts {
-  issuer: string;
-  directory: Directory;
-  engine: Engine;
-  csrf: Csrf;
-  layout: Layout;
+async function ask(turn: Turn, status = 200): Promise<void> {
+  const { consent, destination, halfway } = turn.interaction;
+  const restarted = turn.stale.takeRestarted(turn.ctx);
+  if (consent) turn.show(status, consentPage({ ...turn.form, ...consent, destination }));
+  else if (!halfway) await askToSignIn(turn, status, { restarted });
+  else if (hasFactor(halfway.factors)) await askForSecondFactor(turn, halfway, status);
+  else await askToEnrol(turn, halfway);
 }
 
-export function addInteractionRoutes(router: Router<Visit>, { issuer, directory, engine, csrf, layout }: Parts): void {
-  const stale = staleRequests(issuer, engine, layout);
+async function takeConsent(turn: Turn, form: URLSearchParams): Promise<void> {
+  const decision = form.get('decision');
+  if (decision === 'allow') turn.goOn(await turn.interaction.allow());
+  else if (decision === 'deny') turn.goOn(await turn.interaction.deny());
+  else await ask(turn, 400);
+}
 
-  function pathOf(ctx: Context, { id }: Interaction): string {
-    return `${basePathOf(issuer)}/interaction/${id}?${COPY_PARAM}=${encodeURIComponent(copyIn(ctx))}`;
+/** A form counts only at its own step. Any other leads to the page of the step that is due. */
+async function take(turn: Turn, form: URLSearchParams): Promise<void> {
+  const { ctx, interaction } = turn;
+  const { step, halfway } = interaction;
+  const intent = form.get(INTENT);
+  if (step === 'consent') return takeConsent(turn, form);
+  if (!halfway) return takeSignIn(turn, form);
+  if (intent === 'start-over') return seeOther(ctx, await interaction.startOver());
+
+  const isEnrolled = hasFactor(halfway.factors);
+  if (form.has('factor')) return isEnrolled ? refuseEnrolment(turn, halfway, form) : takeEnrolment(turn, halfway, form);
+  if (isEnrolled && (intent === 'code' || intent === 'recovery-code')) return takeCode(turn, halfway, form, intent);
+  if (isEnrolled && intent === 'passkey') return takePasskey(turn, halfway, form);
+  seeOther(ctx, turn.form.action);
+}
+
+export function addInteractionRoutes(router: Router<Visit>, parts: PageParts): void {
+  const { config, engine, csrf, layout } = parts;
+  const stale = staleRequests(config.issuer, engine, layout);
+
+  async function findTurn(ctx: Context): Promise<Turn | undefined> {
+    const interaction = await engine.findInteraction(ctx.req, ctx.res);
+    const waits = interaction && interaction.id === ctx.params.id && (ctx.method === 'POST' || !interaction.answered);
+    return waits ? takeTurn(ctx, interaction, parts, stale) : undefined;
   }
 
-  function withInteraction(answer: (ctx: Context, interaction: Interaction) => Promise<void> | void) {
-    return async (ctx: Context): Promise<void> => {
-      const interaction = await engine.findInteraction(ctx.req, ctx.res);
-      const waits = interaction && interaction.id === ctx.params.id && (ctx.method === 'POST' || !interaction.answered);
-      await (waits ? answer(ctx, interaction) : stale.answer(ctx));
-    };
+  function showCodes(ctx: Context, held: HeldCodes): void {
+    const form = { action: pagePath(ctx, config.issuer), csrfField: csrf.field(ctx.params.id ?? '') };
+    sendPage(ctx, 200, layout(saveCodesPage(form, { ...held, issuer: config.issuer })));
   }
 
-  function question(ctx: Context, interaction: Interaction, retry?: { username: string; problem: string }): Page {
-    const { id, client, consent, destination, loginHint, current } = interaction;
-    const form = { action: pathOf(ctx, interaction), csrfField: csrf.field(id), clientName: client.name };
-    const restarted = stale.takeRestarted(ctx);
-    if (consent) return consentPage({ ...form, ...consent, destination });
-    return signInPage({ ...form, username: loginHint, currentUsername: current?.username, restarted, ...retry });
-  }
+  router.get('/interaction/:id', async (ctx) => {
+    // They are shown whatever has become of the request, since nothing else can show them.
+    const held = findHeldCodes(ctx, parts);
+    if (held) return showCodes(ctx, held);
+    const turn = await findTurn(ctx);
+    if (!turn) await stale.answer(ctx);
+    else if (turn.interaction.shortcut) turn.goOn(turn.interaction.shortcut);
+    else await ask(turn);
+  });
 
-  function goOn(ctx: Context, interaction: Interaction, location: string): void {
-    stale.noteAnswered(ctx, interaction);
-    seeOther(ctx, location);
-  }
+  router.post('/interaction/:id', async (ctx) => {
+    const held = findHeldCodes(ctx, parts);
+    const turn = await findTurn(ctx);
+    if (!turn && !held) return stale.answer(ctx);
 
-  async function signIn(ctx: Context, interaction: Interaction, form: URLSearchParams): Promise<void> {
-    const username = form.get('username') ?? '';
-    const { audit, address } = ctx.state;
-    const check = await directory.checkPassword(username, form.get('password') ?? '', address);
-    const event = {
-      event: 'sign_in',
-      method: 'password',
-      result: check.result,
-      client: interaction.client.id,
-    } as const;
-    if (check.result === 'ok') {
-      goOn(ctx, interaction, await interaction.signIn(check.user));
-      audit({ ...event, user: check.user.id });
-      return;
+    const form = await readForm(ctx.req);
+    const page = pagePath(ctx, config.issuer);
+    if (!csrf.accepts(ctx.params.id ?? '', form, ctx.headers)) {
+      ctx.state.log.warn({ origin: ctx.headers.origin }, 'form refused: wrong CSRF token or foreign origin');
+      return sendPage(ctx, 403, layout(unverifiedFormPage(page)));
     }
-    // What was typed stays out of the log: people put their password in the wrong field.
-    audit({ ...event, user: check.userId });
-    if (check.result === 'refused') {
-      sendPage(ctx, 400, layout(question(ctx, interaction, { username, problem: 'Wrong username or password.' })));
-      return;
-    }
-    const problem = `Too many failed sign-ins. ${tryAgainIn(check.retryAfter)}`;
-    ctx.set('Retry-After', String(check.retryAfter));
-    sendPage(ctx, 429, layout(question(ctx, interaction, { username, problem })));
-  }
-
-  async function decide(ctx: Context, interaction: Interaction, form: URLSearchParams): Promise<void> {
-    const decision = form.get('decision');
-    if (decision === 'allow') goOn(ctx, interaction, await interaction.allow());
-    else if (decision === 'deny') goOn(ctx, interaction, await interaction.deny());
-    else sendPage(ctx, 400, layout(question(ctx, interaction)));
-  }
-
-  router.get(
-    '/interaction/:id',
-    withInteraction((ctx, interaction) => {
-      if (interaction.shortcut) goOn(ctx, interaction, interaction.shortcut);
-      else sendPage(ctx, 200, layout(question(ctx, interaction)));
-    }),
-  );
-
-  router.post(
-    '/interaction/:id',
-    withInteraction(async (ctx, interaction) => {
-      const form = await readForm(ctx.req);
-      if (!csrf.accepts(interaction.id, form, ctx.headers)) {
-        ctx.state.log.warn({ origin: ctx.headers.origin }, 'form refused: wrong CSRF token or foreign origin');
-        sendPage(ctx, 403, layout(unverifiedFormPage(pathOf(ctx, interaction))));
-        return;
-      }
-      if (interaction.current && form.get('decision') === 'keep') goOn(ctx, interaction, await interaction.keepUser());
-      else await (interaction.step === 'sign-in' ? signIn : decide)(ctx, interaction, form);
-    }),
-  );
+    if (turn && !held) return take(turn, form);
+    if (form.get(INTENT) !== 'codes-saved') return seeOther(ctx, page);
+    dropHeldCodes(ctx, parts);
+    if (turn && held) turn.goOn(held.location);
+    else await stale.answer(ctx);
+  });
 }

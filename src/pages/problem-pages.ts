@@ -44,5 +44,8 @@ export function unverifiedFormPage(formPath: string): Page {
 
 export function tryAgainIn(seconds: number): string {
   const minutes = Math.ceil(seconds / 60);
+  const hours = Math.ceil(minutes / 60);
+  if (hours > 48) return `Try again in ${Math.ceil(hours / 24)} days.`;
+  if (minutes > 120) return `Try again in ${hours} hours.`;
   return `Try again in ${minutes === 1 ? 'a minute' : `${minutes} minutes`}.`;
 }

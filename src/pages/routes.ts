@@ -16,7 +16,7 @@ import { addTryItRoutes } from './try-it/routes.js';
 
 /** The routes see URLs without the issuer's path. */
 export function createPageRoutes(given: Omit<PageParts, 'csrf' | 'layout'>): Router<Visit> {
-  const { config, directory, engine, keys } = given;
+  const { config, engine, keys } = given;
   const router = new Router<Visit>({ sensitive: true });
   const layout = createLayout(config);
   const csrf = createCsrf(config.issuer, keys);
@@ -24,7 +24,7 @@ export function createPageRoutes(given: Omit<PageParts, 'csrf' | 'layout'>): Rou
 
   addAssetRoutes(router, [...LAYOUT_ASSETS, ...FACTOR_FILES, 'double-click.js', 'question.js', 'send-form.js']);
   addWebAuthnLibraryRoute(router);
-  addInteractionRoutes(router, { issuer: config.issuer, directory, engine, csrf, layout });
+  addInteractionRoutes(router, parts);
   addDeviceRoutes(router, { issuer: config.issuer, engine, csrf, layout });
   addBrandingRoutes(router, parts);
   addAccountRoutes(router, parts);

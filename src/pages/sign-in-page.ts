@@ -1,27 +1,38 @@
-import { html, type Html } from './html.js';
+import type { PasskeyChallenge } from '../directory/factors/contract.js';
+import { blamed, ceremonyForm, hiddenField, OR_PASSKEY, problemNote, type FormTarget } from './factors/fields.js';
+import { html } from './html.js';
 import type { Page } from './layout.js';
+import { INTENT } from './turn.js';
 
-interface SignInForm {
-  action: string;
-  csrfField: Html;
-  clientName: string;
+export interface SignInState {
   username?: string;
   problem?: string;
+  passkeyProblem?: string;
   /** The page stands in for one that had expired. */
   restarted?: boolean;
+}
+
+interface SignInForm extends FormTarget, SignInState {
+  clientName: string;
   /** The signed-in user, who may go on without a password. */
   currentUsername?: string;
+  /** Missing where passkeys do not work. */
+  challenge?: PasskeyChallenge;
+  forgotPath?: string;
 }
 
 export function signInPage(form: SignInForm): Page {
   const { action, csrfField, clientName, username, problem, restarted, currentUsername } = form;
-  const described = problem && html`aria-invalid="true" aria-describedby="problem"`;
+  const { challenge, passkeyProblem, forgotPath } = form;
+  const described = blamed(problem);
+  // Autofill would suggest the passkey that has just failed.
+  const ceremony = passkeyProblem ? 'get' : 'autofill';
   return {
     title: currentUsername ? 'Choose an account' : 'Sign in',
     script: 'question.js',
     body: html`<p class="quiet">to continue to <strong>${clientName}</strong></p>
       ${restarted && html`<p class="notice" role="status">That page was open too long, or another tab has changed who is signed in. Please sign in again.</p>`}
-      ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
+      ${problemNote(problem ?? passkeyProblem)}
       <form method="post" action="${action}">
         ${csrfField}
         <label for="username">Username or email</label>
@@ -30,7 +41,7 @@ export function signInPage(form: SignInForm): Page {
           name="username"
           type="text"
           value="${username}"
-          autocomplete="username"
+          autocomplete="${challenge ? 'username webauthn' : 'username'}"
           autocapitalize="none"
           spellcheck="false"
           required
@@ -49,6 +60,8 @@ export function signInPage(form: SignInForm): Page {
         />
         <div class="actions"><button type="submit">Sign in</button></div>
       </form>
+      ${forgotPath && html`<p><a href="${forgotPath}">Forgot password?</a></p>`}
+      ${challenge && ceremonyForm(form, ceremony, challenge, html`${hiddenField(INTENT, 'passkey-sign-in')} ${OR_PASSKEY}`)}
       ${
         currentUsername &&
         html`<form method="post" action="${action}">

@@ -1,5 +1,5 @@
 import { createCookieJar } from './cookie-jar.js';
-import { formsOf } from './html-form.js';
+import { formsOf, linkOf } from './html-form.js';
 
 const MAX_REDIRECTS = 10;
 
@@ -47,7 +47,14 @@ export function createBrowser(issuer) {
     throw new Error(`No button "${wanted}" at ${page.url.href} (${page.status}): ${page.leftTo ?? page.html}`);
   }
 
-  return { open, submit, press, cookies: jar.received, cookieHeader: jar.headerFor };
+  /** Follows the link that has this text. */
+  function follow(page, text) {
+    const href = linkOf(page.html, text);
+    if (!href) throw new Error(`No link "${text}" at ${page.url.href} (${page.status}): ${page.leftTo ?? page.html}`);
+    return load(new URL(href, page.url));
+  }
+
+  return { open, submit, press, follow, cookies: jar.received, cookieHeader: jar.headerFor };
 }
 
 export function asksForPassword(page) {

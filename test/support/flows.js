@@ -1,6 +1,7 @@
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import * as oidc from 'openid-client';
 import { asksForConsent, asksForPassword, createBrowser } from './browser.js';
+import { passSecondStep } from './second-step.js';
 
 /** Form parameters, where a list repeats its name and undefined leaves it out. */
 export function formOf(parameters) {
@@ -40,11 +41,15 @@ export async function discover(issuer, clientId, options = {}) {
     return { browser, page, checks };
   }
 
-  /** Signs `user` (`{ username, password }`) in and consents, where asked. `callback` holds the code or the error. */
+  /**
+   * Signs `user` (`{ username, password }`) in and consents, where asked. `callback` holds the code or the error. With
+   * `user.device`, it passes the second step as `passSecondStep` does.
+   */
   async function authorize(user, parameters, existingBrowser) {
     const { browser, checks, page: firstPage } = await begin(parameters, existingBrowser);
     let page = firstPage;
     if (asksForPassword(page)) page = await browser.submit(page, { username: user.username, password: user.password });
+    if (user.device) page = await passSecondStep(browser, page, user.device);
     if (asksForConsent(page)) page = await browser.press(page, 'Allow');
     if (!page.leftTo) throw new Error(`The sign-in stopped at ${page.url.href} (${page.status}): ${page.html}`);
     return { browser, checks, callback: page.leftTo };

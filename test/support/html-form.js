@@ -17,6 +17,7 @@ export function formsOf(html) {
     const isHidden = ({ type }) => type === 'hidden';
     return {
       action: attributesOf(tag).action ?? '',
+      passkeyOptions: attributesOf(tag)['data-options'],
       hidden: Object.fromEntries(inputs.filter(isHidden).map(({ name, value = '' }) => [name, value])),
       inputs: inputs.filter((input) => !isHidden(input)).map(({ name }) => name),
       buttons: [...body.matchAll(/<button\b([^>]*)>(.*?)<\/button\s*>/gs)].map(([, button, label]) => ({
@@ -25,4 +26,10 @@ export function formsOf(html) {
       })),
     };
   });
+}
+
+/** Where the link with this text leads. */
+export function linkOf(html, text) {
+  const link = [...html.matchAll(/<a\b([^>]*)>(.*?)<\/a\s*>/gs)].find(([, , label]) => label.trim() === text);
+  return link && attributesOf(link[1]).href;
 }

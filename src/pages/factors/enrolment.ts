@@ -1,7 +1,7 @@
 // Adding a factor, at sign-in and on the account page. The caller checks the CSRF token and that the sign-in is recent.
 import type { SecondFactor } from '../../config/assurance.js';
 import type { User } from '../../config/model.js';
-import type { Asker, Enrolled, Factors, OnlyFirst, TotpOffer } from '../../directory/factors/contract.js';
+import { MAX_PASSKEY_NAME, type Asker, type Enrolled, type Factors, type OnlyFirst, type TotpOffer } from '../../directory/factors/contract.js';
 import { html, type Html } from '../html.js';
 import {
   ceremonyForm,
@@ -26,8 +26,6 @@ export type Enrolment =
   | { result: 'added'; factor: SecondFactor; recoveryCodes?: string[] }
   /** `body` is the form again, with the problem. */
   | { result: 'refused'; factor: SecondFactor; cause: Cause; body: Html };
-
-const NAME_LENGTH = 64;
 
 const PROBLEMS: Readonly<Record<Cause, string>> = {
   wrong: 'That passkey could not be added. Try again, or use another device.',
@@ -69,7 +67,7 @@ export async function passkeyForm(enrolling: Enrolling, retry?: { name: string; 
       name="name"
       type="text"
       value="${retry?.name}"
-      maxlength="${NAME_LENGTH}"
+      maxlength="${MAX_PASSKEY_NAME}"
       autocomplete="off"
       aria-describedby="passkey-hint"
     />

@@ -1,6 +1,6 @@
 import { html, type Html } from '../html.js';
 
-interface NewCodes {
+export interface NewCodes {
   codes: readonly string[];
   username: string;
   issuer: string;

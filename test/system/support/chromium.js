@@ -52,3 +52,30 @@ export async function fillSignIn(page, { username, password }) {
   await page.getByLabel('Password').fill(password);
   await press(page, 'Sign in');
 }
+
+/**
+ * Gives the tab a device that holds passkeys and verifies its user at once. Call it before the tab loads a page. The
+ * issuer must be at `localhost`. Only with `autofill` does it answer the sign-in page without a press of the button.
+ */
+export async function addAuthenticator(page, { autofill = false } = {}) {
+  const cdp = await page.context().newCDPSession(page);
+  await cdp.send('WebAuthn.enable');
+  const abilities = { hasResidentKey: true, hasUserVerification: true, isUserVerified: true };
+  const { authenticatorId } = await cdp.send('WebAuthn.addVirtualAuthenticator', {
+    options: { protocol: 'ctap2', transport: 'internal', ...abilities },
+  });
+  const send = (command, parameters) => cdp.send(`WebAuthn.${command}`, { authenticatorId, ...parameters });
+  if (!autofill) {
+    await page.addInitScript(() => {
+      if (window.PublicKeyCredential) PublicKeyCredential.isConditionalMediationAvailable = async () => false;
+    });
+  }
+  return {
+    passkeys: async () => (await send('getCredentials')).credentials,
+    /** Takes one of the `passkeys()` of another device. */
+    add: (credential) => send('addCredential', { credential }),
+    /** With false, requests fail as when the person cancels. */
+    setVerifies: (isUserVerified) => send('setUserVerified', { isUserVerified }),
+    setPresent: (enabled) => send('setAutomaticPresenceSimulation', { enabled }),
+  };
+}
