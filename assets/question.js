@@ -5,7 +5,9 @@ if (document.querySelector('[data-passkey]')) import('./passkeys.js');
 
 // A password or a code is being typed, or a passkey is being asked for.
 const isBusy = () =>
-  hasSent() || [...document.querySelectorAll('#password, [name=code]')].some(({ value }) => value) || document.querySelector('[aria-busy]');
+  hasSent() ||
+  [...document.querySelectorAll('#password, [name=code]')].some(({ value }) => value) ||
+  document.querySelector('[aria-busy]');
 
 // The page redirects once another tab has signed in, or once it has expired and can be renewed.
 async function catchUp() {

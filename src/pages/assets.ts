@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { extname, join } from 'node:path';
 import type { Router } from '@koa/router';
 import type { Visit } from '../oidc/contract.js';
+import { fixedContent } from './fixed-content.js';
 
 const FOLDER = new URL('../../assets/', import.meta.url);
 
@@ -21,15 +21,9 @@ export function addWebAuthnLibraryRoute(router: Router<Visit>): void {
 
 /** The file is read on the first request for it. */
 function addFileRoute(router: Router<Visit>, name: string, locate: () => URL | string): void {
-  let content: Buffer | undefined;
-  let etag: string | undefined;
-
+  let send: ReturnType<typeof fixedContent> | undefined;
   router.get(`/assets/${name}`, (ctx) => {
-    content ??= readFileSync(locate());
-    etag ??= `"${createHash('sha256').update(content).digest('base64url')}"`;
-    ctx.set({ ETag: etag, 'Cache-Control': 'no-cache', 'X-Content-Type-Options': 'nosniff' });
-    ctx.type = extname(name);
-    ctx.body = content;
-    if (ctx.fresh) ctx.status = 304;
+    send ??= fixedContent(extname(name), readFileSync(locate()));
+    send(ctx);
   });
 }

@@ -14,6 +14,9 @@ import { askToSignIn, takeSignIn } from './sign-in-step.js';
 import { staleRequests } from './stale-requests.js';
 import { INTENT, pagePath, takeTurn, type Context, type Turn } from './turn.js';
 
+/** Forms whose answer works once, so that the second click of a double click would be refused. */
+const SINGLE_USE: readonly (string | null)[] = ['code', 'recovery-code', 'passkey', 'passkey-sign-in'];
+
 async function ask(turn: Turn, status = 200): Promise<void> {
   const { consent, destination, halfway } = turn.interaction;
   const restarted = turn.stale.takeRestarted(turn.ctx);
@@ -36,6 +39,7 @@ async function take(turn: Turn, form: URLSearchParams): Promise<void> {
   const { step, halfway } = interaction;
   const intent = form.get(INTENT);
   if (step === 'consent') return takeConsent(turn, form);
+  if (interaction.repeat && SINGLE_USE.includes(intent)) return turn.goOn(await interaction.repeat());
   if (!halfway) return takeSignIn(turn, form);
   if (intent === 'start-over') return seeOther(ctx, await interaction.startOver());
 

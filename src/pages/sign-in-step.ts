@@ -16,7 +16,9 @@ export async function askToSignIn(turn: Turn, status: number, state: SignInState
     ...turn.form,
     username: loginHint,
     currentUsername: current?.username,
-    challenge: directory.factors.passkeysWork ? await directory.factors.askForPasskey(undefined, turn.asker) : undefined,
+    challenge: directory.factors.passkeysWork
+      ? await directory.factors.askForPasskey(undefined, turn.asker)
+      : undefined,
     forgotPath: config.mail && `${basePathOf(config.issuer)}/forgot-password`,
     ...state,
   });

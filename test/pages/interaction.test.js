@@ -43,7 +43,13 @@ describe('sign-in', () => {
     const answers = [];
     for (const attempt of [{ ...ADA, password: 'wrong' }, { ...ADA, username: 'eve' }, BOB]) {
       const { status, headers, html } = await browser.submit(page, attempt);
-      answers.push({ status, headers: [...headers.keys()], html: html.replace(`value="${attempt.username}"`, '') });
+      answers.push({
+        status,
+        headers: [...headers.keys()],
+        html: html
+          .replace(/(data-options|name="ticket" value)="[^"]*"/g, '')
+          .replace(`value="${attempt.username}"`, ''),
+      });
     }
     expect(answers[0].status).toBe(400);
     expect(answers).toEqual([answers[0], answers[0], answers[0]]);

@@ -1,7 +1,14 @@
 // Adding a factor, at sign-in and on the account page. The caller checks the CSRF token and that the sign-in is recent.
 import type { SecondFactor } from '../../config/assurance.js';
 import type { User } from '../../config/model.js';
-import { MAX_PASSKEY_NAME, type Asker, type Enrolled, type Factors, type OnlyFirst, type TotpOffer } from '../../directory/factors/contract.js';
+import {
+  MAX_PASSKEY_NAME,
+  type Asker,
+  type Enrolled,
+  type Factors,
+  type OnlyFirst,
+  type TotpOffer,
+} from '../../directory/factors/contract.js';
 import { html, type Html } from '../html.js';
 import {
   ceremonyForm,
@@ -74,8 +81,8 @@ export async function passkeyForm(enrolling: Enrolling, retry?: { name: string; 
     <p id="passkey-hint" class="hint">Optional. It helps you tell your passkeys apart, such as “Work laptop”.</p>
     <div class="actions"><button type="submit">Add passkey</button></div>`;
   return html`<p>Sign in with your fingerprint, face, screen lock or a security key.</p>
-    ${problemNote(retry?.problem)}
-    ${ceremonyForm(enrolling, 'create', await factors.offerPasskey(user, asker), fields)} ${NO_PASSKEYS}`;
+    ${problemNote(retry?.problem)} ${ceremonyForm(enrolling, 'create', await factors.offerPasskey(user, asker), fields)}
+    ${NO_PASSKEYS}`;
 }
 
 /** Takes what either form has posted. */

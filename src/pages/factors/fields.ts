@@ -56,7 +56,9 @@ export const OR_PASSKEY = html`<p class="divider">or</p>
   <div class="actions"><button type="submit" class="secondary">Use a passkey</button></div>`;
 
 /** Stands in for a `ceremonyForm` that the browser cannot answer. */
-export const NO_PASSKEYS = html`<noscript><p class="notice">Passkeys need JavaScript, which is turned off.</p></noscript>
+export const NO_PASSKEYS = html`<noscript
+    ><p class="notice">Passkeys need JavaScript, which is turned off.</p></noscript
+  >
   <p class="notice" data-no-passkeys hidden>This browser cannot use passkeys.</p>`;
 
 export function passkeyAnswerIn(form: URLSearchParams): PasskeyAnswer {

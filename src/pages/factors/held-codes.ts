@@ -1,5 +1,5 @@
 // New recovery codes wait in a sealed cookie until the person has saved them, so a reload neither loses nor renews them.
-import { seal, unseal } from '../../keys/seal.js';
+import { seal, unseal } from '../../keys/sealing.js';
 import { setPageCookie } from '../cookies.js';
 import type { PageParts } from '../parts.js';
 import type { Context } from '../turn.js';

@@ -72,7 +72,8 @@ function recoveryForm({ action, csrfField }: StepForm, { held, problem }: Ways):
     ${
       left <= FEW_CODES &&
       html`<p class="notice">
-        You have ${left === 1 ? 'one recovery code' : `${left} recovery codes`} left. Make new ones on your account page.
+        You have ${left === 1 ? 'one recovery code' : `${left} recovery codes`} left. Make new ones on your account
+        page.
       </p>`
     }`;
 }
