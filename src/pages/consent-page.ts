@@ -1,14 +1,7 @@
 import type { Interaction } from '../oidc/contract.js';
 import { html, type Html } from './html.js';
 import type { Page } from './layout.js';
-
-const SCOPE_MEANINGS: ReadonlyMap<string, string> = new Map([
-  ['openid', 'Know who you are'],
-  ['profile', 'See your name and username'],
-  ['email', 'See your email address'],
-  ['roles', 'See your roles'],
-  ['offline_access', 'Keep this access while you are away'],
-]);
+import { permissionList } from './permissions.js';
 
 interface ConsentForm extends NonNullable<Interaction['consent']> {
   action: string;
@@ -18,10 +11,6 @@ interface ConsentForm extends NonNullable<Interaction['consent']> {
 }
 
 export function consentPage({ action, csrfField, clientName, destination, user, scopes, apis }: ConsentForm): Page {
-  // Every access token names its user, with or without `openid`.
-  const granted = new Set(['openid', ...scopes]);
-  const meanings = [...SCOPE_MEANINGS].filter(([scope]) => granted.has(scope)).map(([, meaning]) => meaning);
-  const apiScopes = scopes.filter((scope) => !SCOPE_MEANINGS.has(scope));
   const isDevice = 'userCode' in destination;
 
   return {
@@ -30,11 +19,7 @@ export function consentPage({ action, csrfField, clientName, destination, user, 
     body: html`<p>
         <strong>${clientName}</strong> wants to use your account, <strong>${user.username}</strong>. It will be able to:
       </p>
-      <ul class="permissions">
-        ${apis.length + apiScopes.length > 0 && apiAccess(apis, apiScopes)}
-        ${meanings.map((meaning) => html`<li>${meaning}</li>`)}
-      </ul>
-      ${isDevice && codeCheck(destination.userCode)}
+      ${permissionList({ scopes, apis })} ${isDevice && codeCheck(destination.userCode)}
       <form method="post" action="${action}">
         ${csrfField}
         <div class="actions">
@@ -57,11 +42,4 @@ function codeCheck(userCode: string): Html {
 function wayBack(redirectUri: string): string {
   const { protocol, host } = new URL(redirectUri);
   return `Either way, you go back to ${/^https?:$/.test(protocol) ? host : 'the app'}.`;
-}
-
-function apiAccess(apis: string[], scopes: string[]): Html {
-  return html`<li>
-    Act for you ${apis.length > 0 && html`in <strong>${new Intl.ListFormat('en').format(apis)}</strong>`}
-    <div class="tags">${scopes.map((scope) => html`<code>${scope}</code> `)}</div>
-  </li>`;
 }

@@ -1,10 +1,10 @@
-import { randomBytes } from 'node:crypto';
 import type { Router, RouterContext } from '@koa/router';
 import { basePathOf } from '../config/issuer-url.js';
 import type { Engine, Visit } from '../oidc/contract.js';
 import { ROUTES } from '../oidc/routes.js';
 import type { Csrf } from './csrf.js';
 import { deviceCodePage, deviceOutcomePage, isDeviceOutcome } from './device-pages.js';
+import { formCookie } from './form-cookie.js';
 import type { Layout } from './layout.js';
 import { seeOther, sendPage } from './page-headers.js';
 import { tryAgainIn, unverifiedFormPage } from './problem-pages.js';
@@ -28,15 +28,7 @@ interface Parts {
 
 export function addDeviceRoutes(router: Router<Visit>, { issuer, engine, csrf, layout }: Parts): void {
   const path = `${basePathOf(issuer)}${ROUTES.code_verification}`;
-  const attributes = `Path=${path}; HttpOnly; SameSite=Lax${issuer.startsWith('https:') ? '; Secure' : ''}`;
-
-  /** What ties the form to this browser. One that brings no cookie gets a new one, which no earlier form fits. */
-  function browserOf(ctx: Context): string {
-    const known = ctx.cookies.get(COOKIE);
-    const id = known ?? randomBytes(16).toString('base64url');
-    if (known === undefined) ctx.append('Set-Cookie', `${COOKIE}=${id}; ${attributes}`);
-    return `device:${id}`;
-  }
+  const browserOf = formCookie(issuer, ROUTES.code_verification, COOKIE);
 
   function askForCode(ctx: Context, status: number, typed: string, problem?: string): void {
     const form = { action: path, csrfField: csrf.field(browserOf(ctx)), code: typed.slice(0, LONGEST_SHOWN), problem };

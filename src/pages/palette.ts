@@ -7,6 +7,8 @@ const OUTLINE_CONTRAST = 3;
 const NEARLY_TEXT_CONTRAST = 3.5;
 /** Thin text on a dark ground looks dim at the bare minimum. */
 const DARK_TEXT_CONTRAST = 6;
+/** A grey needs more, or its links and buttons look disabled. */
+const DARK_GREY_CONTRAST = 11;
 
 const rgbOf = (hex: string): Rgb => [...Buffer.from(hex.slice(1), 'hex')];
 const hexOf = (color: Rgb): string => `#${Buffer.from(color).toString('hex')}`;
@@ -51,7 +53,8 @@ export function palettesFor(hex: string): { light: Palette; dark: Palette } {
   const brand = rgbOf(hex);
   const button = contrast(brand, WHITE) < NEARLY_TEXT_CONTRAST ? brand : shade(brand, WHITE, TEXT_CONTRAST);
   const lightAccent = shade(brand, DARKEST_LIGHT_GROUND, TEXT_CONTRAST);
-  const darkAccent = shade(brand, LIGHTEST_DARK_GROUND, DARK_TEXT_CONTRAST);
+  const isGrey = Math.max(...brand) - Math.min(...brand) < 40;
+  const darkAccent = shade(brand, LIGHTEST_DARK_GROUND, isGrey ? DARK_GREY_CONTRAST : DARK_TEXT_CONTRAST);
   const darkButton = contrast(button, LIGHTEST_DARK_GROUND) >= OUTLINE_CONTRAST ? button : darkAccent;
   return {
     light: palette(lightAccent, button, shade(button, DARKEST_LIGHT_GROUND, OUTLINE_CONTRAST)),

@@ -9,7 +9,7 @@ export function copyable(label: string, text: string, id?: string): Html {
         Copy
       </button>
     </figcaption>
-    <pre ${id && html`id="${id}"`}>${text}</pre>
+    <pre tabindex="0" ${id && html`id="${id}"`}>${text}</pre>
   </figure>`;
 }
 

@@ -35,7 +35,10 @@ export function tryItPage({ issuer, apis, users }: Config): Page {
           declared.length === 0 &&
           html`<p class="quiet">No API is declared yet. Add one under <code>apis</code> to get its settings here.</p>`
         }
-        <p><a href="${urlBelow(issuer, '/.well-known/openid-configuration')}">Discovery document</a></p>
+        <p>
+          <a href="${urlBelow(issuer, '/.well-known/openid-configuration')}">Discovery document</a> ·
+          <a href="${urlBelow(issuer, '/account')}">Your account</a>
+        </p>
       </section>`,
   };
 }
