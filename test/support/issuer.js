@@ -22,9 +22,11 @@ async function listenOn(port, { keepAlive }) {
  * - `store`: `memory`, or `sqlite` for a file in `directory` that outlasts `restart()`
  * - `path`: the issuer's path, such as `/auth` or `/`
  * - `publicOrigin`: where a proxy would serve the issuer; `fetch` sends requests for it to the loopback port
+ * - `host`: `localhost` for passkeys in Chromium, which refuses them at an IP address
  * - `env`: more environment variables
  */
-export async function startTestIssuer(input = {}, { store = 'memory', path = '', publicOrigin, env: moreEnv } = {}) {
+export async function startTestIssuer(input = {}, options = {}) {
+  const { store = 'memory', path = '', host = '127.0.0.1', publicOrigin, env: moreEnv } = options;
   const directory = await mkdtemp(join(tmpdir(), 'issuant-test-'));
   const env = { ISSUANT_MASTER_KEY: randomBytes(32).toString('base64url'), ...moreEnv };
   const logs = [];
@@ -34,7 +36,7 @@ export async function startTestIssuer(input = {}, { store = 'memory', path = '',
   const firstListener = await listenOn(0, connections);
   const { port } = firstListener.address();
   const origin = `http://127.0.0.1:${port}`;
-  const url = `${publicOrigin ?? origin}${path}`;
+  const url = `${publicOrigin ?? `http://${host}:${port}`}${path}`;
   let server;
 
   async function start(declared, listener) {
