@@ -18,7 +18,7 @@ function appSection(call: Call, app: NamedApp): Html {
       <h2><bdi>${app.name}</bdi></h2>
       ${rowButton(call, call.pathTo('apps'), app.clientId, 'End access', `End access for ${app.name}`)}
     </div>
-    ${permissionList(app)}
+    ${permissionList({ scopes: app.scopes.toSorted(), apis: app.apis.toSorted() })}
   </section>`;
 }
 

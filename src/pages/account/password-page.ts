@@ -8,7 +8,7 @@ export const DECLARED_PASSWORD = 'Your password is in the configuration. Ask who
 const FIELDS = {
   current: { label: 'Current password', autocomplete: 'current-password' },
   password: { label: 'New password', autocomplete: 'new-password' },
-  repeated: { label: 'New password again', autocomplete: 'new-password' },
+  repeated: { label: 'Repeat the new password', autocomplete: 'new-password' },
 };
 
 export interface PasswordProblem {
@@ -28,6 +28,7 @@ function input(name: PasswordProblem['field'], problem?: PasswordProblem, hint?:
       autocomplete="${autocomplete}"
       required
       ${name === 'current' && html`autofocus`}
+      ${name === 'password' && html`minlength="8"`}
       ${isWrong && html`aria-invalid="true"`}
       ${descriptions && html`aria-describedby="${descriptions}"`}
     />
