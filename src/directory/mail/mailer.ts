@@ -63,6 +63,8 @@ export function createMailer({ mail, development, branding }: Config): Mailer | 
       tls: { rejectUnauthorized: server.strictTls },
       auth: server.credentials,
       connectionTimeout: CONNECT_MS,
+      // A server that hangs would otherwise keep a command, or a stop, waiting for it to hang up.
+      socketCloseTimeout: 0,
     });
     const deadline = AbortSignal.timeout(WHOLE_MAIL_MS);
     const signal = stop ? AbortSignal.any([stop, deadline]) : deadline;

@@ -50,7 +50,7 @@ export function setPasswordForm({ config, limits, csrf, layout }: PageParts): Fo
       }
       if (password !== form.get('repeat')) return ask(ctx, token, user, 'The two passwords differ.');
       const redeemed = await links.redeem(token, password, ctx.state);
-      if (redeemed.result === 'rejected') return ask(ctx, token, user, `That password ${redeemed.fault}`);
+      if (redeemed.result === 'rejected') return ask(ctx, token, user, `That ${redeemed.fault}`);
       return redeemed.result === 'set' ? seeOther(ctx, `${action}?done`) : refuseLink(ctx);
     },
   };

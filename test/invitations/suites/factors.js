@@ -1,7 +1,9 @@
 import { expect, test } from '@jest/globals';
+import { ACR } from '../../../dist/config/assurance.js';
 import { factorRecords } from '../../../dist/directory/factors/records.js';
 import { ada } from '../../protocol/declarations.js';
-import { OLD } from '../site.js';
+import { asksForSecondFactor, asksToEnrol } from '../../support/second-step.js';
+import { NEW, OLD } from '../site.js';
 
 const NONE = { passkeys: [], recoveryCodesLeft: 0 };
 const createdAt = '2026-01-01T00:00:00.000Z';
@@ -16,6 +18,28 @@ export function factorSuite(site) {
     const next = { totp, passkeys: [{ ...passkeyOf(id), publicKey: 'key' }], recoveryCodes: ['hash'] };
     return records().change(id, () => ({ next }));
   }
+
+  test('a password link does not skip the second factor; only a reset of the factors removes it', async () => {
+    const user = await site.add({ password: OLD });
+    const [{ username }, device] = [user, {}];
+    const stepUp = { scope: 'openid', acr_values: ACR.mfa };
+    await site.shop.signIn({ username, password: OLD, device }, stepUp);
+    async function afterPassword(parameters, usedBrowser) {
+      const { browser, page } = await site.shop.begin(parameters, usedBrowser);
+      return browser.submit(page, { username, password: NEW });
+    }
+
+    const send = await site.openForm(await site.linkFor(user));
+    await send(NEW);
+    const page = await afterPassword({ scope: 'openid' }, send.browser);
+    expect([page.leftTo, asksForSecondFactor(page), asksToEnrol(page)]).toEqual([undefined, true, false]);
+    const tokens = await site.shop.signIn({ username, password: NEW, device }, { scope: 'openid' });
+    expect(tokens.claims().amr).toContain('mfa');
+
+    const pending = await site.linkFor(user);
+    await site.users.resetFactors(user.id);
+    expect([asksToEnrol(await afterPassword(stepUp)), await site.statusOf(pending)]).toEqual([true, 410]);
+  });
 
   test("the command shows a stored user's factors and resets them, which ends their sign-ins", async () => {
     const { id, username } = await site.add({ password: OLD });
