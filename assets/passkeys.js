@@ -1,10 +1,8 @@
 // Answers the page's passkey form: on a press of its button and, at sign-in, from the browser's autofill.
+// A challenge lasts as long as its page, so one that has expired is answered like any page that was open too long.
 import './simplewebauthn.js';
 
 const webauthn = globalThis.SimpleWebAuthnBrowser;
-// Half the life of a challenge.
-const RENEW_AFTER_MS = 15 * 60_000;
-const CHECK_EVERY_MS = 15_000;
 const PROBLEMS = {
   NotAllowedError: 'No passkey was used: the request was cancelled or timed out. You can try again.',
   InvalidStateError: 'This device already has a passkey for your account.',
@@ -14,11 +12,8 @@ const PROBLEMS = {
 
 const form = document.querySelector('[data-passkey]');
 const ceremony = form.dataset.passkey;
-let challengedAt = Date.now();
-let timer;
 
 const isBusy = () => form.hasAttribute('aria-busy');
-const isOld = () => ceremony !== 'create' && Date.now() - challengedAt > RENEW_AFTER_MS;
 const options = () => ({ optionsJSON: JSON.parse(form.dataset.options) });
 
 function showProblem({ name }) {
@@ -34,18 +29,6 @@ function send(credential) {
   form.submit();
 }
 
-/** Takes a new challenge from the page as it is now. False if the page no longer asks this question. */
-async function renew() {
-  const answer = await fetch(form.action, { redirect: 'manual' });
-  const page = new DOMParser().parseFromString(await answer.text(), 'text/html');
-  const fresh = page.querySelector('[data-passkey]');
-  if (fresh?.elements.intent?.value !== form.elements.intent.value) return false;
-  form.dataset.options = fresh.dataset.options;
-  form.elements.ticket.value = fresh.elements.ticket.value;
-  challengedAt = Date.now();
-  return true;
-}
-
 async function offerAutofill() {
   if (ceremony !== 'autofill' || !(await webauthn.browserSupportsWebAuthnAutofill()) || isBusy()) return;
   // Nobody asked for this, so its failure is no news. It also ends that way when a newer request takes over.
@@ -58,9 +41,8 @@ async function ask(event) {
   form.setAttribute('aria-busy', 'true');
   document.querySelector('#passkey-problem')?.remove();
   try {
-    // The server answers an outdated form with the page that is due, and says why.
-    if (isOld() && !(await renew())) form.submit();
-    else send(await (ceremony === 'create' ? webauthn.startRegistration : webauthn.startAuthentication)(options()));
+    const start = ceremony === 'create' ? webauthn.startRegistration : webauthn.startAuthentication;
+    send(await start(options()));
   } catch (error) {
     form.removeAttribute('aria-busy');
     showProblem(error);
@@ -68,22 +50,10 @@ async function ask(event) {
   }
 }
 
-async function keepAutofillFresh() {
-  if (document.hidden || isBusy() || !isOld()) return;
-  const isRenewed = await renew().catch(() => undefined);
-  if (isRenewed) await offerAutofill();
-  // Without a network it tries again. A page that has ended stays so.
-  else if (isRenewed === false) clearInterval(timer);
-}
-
 if (webauthn.browserSupportsWebAuthn()) {
   form.addEventListener('submit', ask);
   form.hidden = false;
   offerAutofill();
-  if (ceremony === 'autofill') {
-    timer = setInterval(keepAutofillFresh, CHECK_EVERY_MS);
-    document.addEventListener('visibilitychange', keepAutofillFresh);
-  }
   window.addEventListener('pageshow', ({ persisted }) => persisted && form.removeAttribute('aria-busy'));
 } else {
   document.querySelector('[data-no-passkeys]')?.removeAttribute('hidden');

@@ -91,14 +91,15 @@ describe('enrolment at sign-in', () => {
     }
   });
 
-  test('is refused once the password is no longer recent', async () => {
+  test('asks for the password again once it is no longer recent, and keeps the scanned secret', async () => {
     const user = newUser();
     const { browser, page } = await afterPassword(user);
+    const appPage = await chooseApp(browser, page);
     moveClock(11 * MINUTE);
-    const late = await addPasskey(browser, page, createPasskey(issuer.url));
+    const late = await addApp(browser, appPage);
     expect(asksForPassword(late)).toBe(true);
     expect(late.html).toContain('open too long');
-    expect(asksToEnrol(await browser.submit(late, user))).toBe(true);
+    expect(secretOn(await chooseApp(browser, await browser.submit(late, user)))).toBe(secretOn(appPage));
   });
 
   test('gives a refused passkey its name back as text', async () => {

@@ -12,7 +12,6 @@ import { MINUTE, moveClock } from '../support/time.js';
 import { addAuthenticator, fillSignIn, launchChromium, openTab, press } from './support/chromium.js';
 import { reviewPage } from './support/page-review.js';
 
-jest.setTimeout(120_000);
 const scope = 'openid';
 const tabs = [];
 let app, issuer, chromium, shop, vault, newUser;
@@ -209,14 +208,11 @@ test('a passkey works on a page that was left open', async () => {
     await begin(page, vault);
     await page.getByRole('button', { name: 'Use a passkey' }).waitFor();
     moveClock(minutes * MINUTE);
-    await page.clock.setFixedTime(Date.now());
     await press(page, 'Use a passkey');
   }
 
-  // The challenge has expired.
-  await pressAfter(40);
+  await pressAfter(29);
   await reach(page, 'App');
-  // So has the request.
   await pressAfter(3 * 60);
   await page.getByText('open too long').waitFor();
   await press(page, 'Use a passkey');

@@ -1,5 +1,4 @@
 // The second step of a sign-in, for a user who needs a factor and has none.
-import { RECENT_SIGN_IN } from '../../config/assurance.js';
 import { setPageCookie } from '../cookies.js';
 import type { Html } from '../html.js';
 import { seeOther } from '../page-headers.js';
@@ -8,7 +7,7 @@ import { enrol, passkeyForm, totpForm, type Enrolling } from './enrolment.js';
 import { holdCodes } from './held-codes.js';
 import { chooseFactorPage, setUpAppPage, type Halfway } from './step-pages.js';
 
-/** A phone may reload the page while its owner is in the authenticator app, and must then show the same secret. */
+/** Keeps a scanned secret when a phone reloads the page, or when installing an app outlasts the password. */
 const OFFER_COOKIE = 'issuant_totp_offer';
 const APP_VIEW = 'app';
 
@@ -35,7 +34,7 @@ export async function askToEnrol(turn: Turn, halfway: Halfway): Promise<void> {
   }
   const offer = await enrolling.factors.offerTotp(halfway.user, turn.asker, ctx.cookies.get(OFFER_COOKIE));
   const path = `/interaction/${interaction.id}`;
-  setPageCookie(ctx, parts.config.issuer, { name: OFFER_COOKIE, value: offer.ticket, path, seconds: RECENT_SIGN_IN });
+  setPageCookie(ctx, parts.config.issuer, { name: OFFER_COOKIE, value: offer.ticket, path });
   showApp(turn, halfway, 200, await totpForm(enrolling, offer));
 }
 
