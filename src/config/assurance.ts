@@ -29,7 +29,12 @@ export function requiresMfa(config: Config, user: Pick<User, 'roles'>, client?: 
 }
 
 /** Whether a sign-in with these methods is too weak for what is required now, whatever was required then. */
-export function lacksMfa(config: Config, user: Pick<User, 'roles'>, client: Client | undefined, amr: readonly string[] | undefined): boolean {
+export function lacksMfa(
+  config: Config,
+  user: Pick<User, 'roles'>,
+  client: Client | undefined,
+  amr: readonly string[] | undefined,
+): boolean {
   return !isMultiFactor(amr) && requiresMfa(config, user, client);
 }
 

@@ -55,9 +55,7 @@ export interface Interaction {
   consent?: { user: User; scopes: string[]; apis: string[] };
   /** Ends the sign-in if a password is enough; otherwise the URL is this page again, at its second-factor step. */
   passwordAccepted(user: User): Promise<{ location: string; isComplete: boolean }>;
-  /** Each of these records the answer, and resolves to the URL to send the browser to with a 303. */
-  signIn(user: User): Promise<string>;
-  /** For `halfway.user`, who has shown or enrolled it. */
+  /** For `halfway.user`, who has shown or enrolled it. Like the answers below, it resolves to the URL for a 303. */
   secondFactorAccepted(factor: SecondFactor): Promise<string>;
   passkeyAccepted(user: User): Promise<string>;
   /** There for a moment after either of those two: a double click's second code or passkey answer is used up. */

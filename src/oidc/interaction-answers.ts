@@ -11,7 +11,7 @@ import { requestCopies } from './request-copies.js';
 import { isSecondFactorDue } from './second-factor.js';
 import { proofOf, type Login } from './sign-in-proof.js';
 
-type SignInAnswer = 'signIn' | 'passwordAccepted' | 'secondFactorAccepted' | 'passkeyAccepted' | 'repeat' | 'startOver';
+type SignInAnswer = 'passwordAccepted' | 'secondFactorAccepted' | 'passkeyAccepted' | 'repeat' | 'startOver';
 type Answers = Pick<Interaction, SignInAnswer | 'keepUser' | 'allow' | 'deny'>;
 
 interface Question {
@@ -55,9 +55,7 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
     details.session = undefined;
   }
 
-  const answers: Answers = {
-    signIn: async (user) => (await answers.passwordAccepted(user)).location,
-
+  return {
     async passwordAccepted(user) {
       leaveSession();
       const isDue = await isSecondFactorDue(parts, user, { client, acrValues: details.params.acr_values });
@@ -93,5 +91,4 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
       return record({}, { ...earlierAnswers(details), consent: {} });
     },
   };
-  return answers;
 }

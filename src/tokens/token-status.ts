@@ -82,28 +82,28 @@ export function createTokenStatus({ config, store, directory, grants, accessToke
   }
 
   async function find(token: string): Promise<(ActiveToken & { signedInTo?: Client }) | undefined> {
-      const claims = await accessTokens.read(token);
-      if (!claims) return undefined;
-      const [client, revocation, signIn] = await Promise.all([
-        directory.findClient(claims.client_id),
-        revoked.get(claims.jti),
-        claims.grant_id === undefined ? undefined : grants.get(claims.grant_id),
-      ]);
-      if (!client || revocation || !wasIssuedTo(client, claims)) return undefined;
-      // The try-it client gets no token for itself, so one of its tokens without a sign-in was made to order.
-      if (claims.grant_id === undefined && client.id === TRY_IT_CLIENT_ID) return madeToOrder(claims, client);
-      // Exchanged for one that was made to order.
-      if (claims.grant_id === undefined && claims.act && config.development) {
-        return { claims, client, user: describedUser(claims, config.users.get(claims.sub), 'roles') };
-      }
-      if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;
-      const grant = signIn?.value;
-      if (!grant) return undefined;
-      // An exchanged token also ends with the client that the user signed in to.
-      const signedInTo = grant.clientId === client.id ? client : await directory.findClient(grant.clientId);
-      const user = signedInTo && (await directory.findSignedInUser(grant.userId, grant.stamp));
-      return user && { claims, client, user, grant, signedInTo };
+    const claims = await accessTokens.read(token);
+    if (!claims) return undefined;
+    const [client, revocation, signIn] = await Promise.all([
+      directory.findClient(claims.client_id),
+      revoked.get(claims.jti),
+      claims.grant_id === undefined ? undefined : grants.get(claims.grant_id),
+    ]);
+    if (!client || revocation || !wasIssuedTo(client, claims)) return undefined;
+    // The try-it client gets no token for itself, so one of its tokens without a sign-in was made to order.
+    if (claims.grant_id === undefined && client.id === TRY_IT_CLIENT_ID) return madeToOrder(claims, client);
+    // Exchanged for one that was made to order.
+    if (claims.grant_id === undefined && claims.act && config.development) {
+      return { claims, client, user: describedUser(claims, config.users.get(claims.sub), 'roles') };
     }
+    if (claims.grant_id === undefined) return claims.sub === client.id ? { claims, client } : undefined;
+    const grant = signIn?.value;
+    if (!grant) return undefined;
+    // An exchanged token also ends with the client that the user signed in to.
+    const signedInTo = grant.clientId === client.id ? client : await directory.findClient(grant.clientId);
+    const user = signedInTo && (await directory.findSignedInUser(grant.userId, grant.stamp));
+    return user && { claims, client, user, grant, signedInTo };
+  }
 
   async function live(token: string): Promise<LiveToken | undefined> {
     const found = await find(token);

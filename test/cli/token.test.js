@@ -66,6 +66,16 @@ test("a token verifies against the JWKS, follows its API's profile and has the c
   expect(Math.round((payload.exp - payload.iat) / 60)).toBe(26 * 60);
 });
 
+test('--mfa claims a second factor, without which a token is inactive where one is required', async () => {
+  const strict = configure('strict.json', { mfa: 'required' });
+  const [strong, weak] = [await create('--scope read --mfa', '-c', strict), await create('--scope read', '-c', strict)];
+  expect(decodeJwt(strong.token)).toMatchObject({ amr: ['pwd', 'otp', 'mfa'], acr: 'urn:issuant:acr:mfa' });
+  expect(strong).toMatchObject({ mfa: true, warnings: [] });
+  expect(weak).toMatchObject({ mfa: false, warnings: [expect.stringContaining('--mfa')] });
+  expect((await run('token explain -c', strict, weak.token)).stdout).toContain('A second factor is required');
+  expect((await run('token explain -c', strict, strong.token)).code).toBe(0);
+});
+
 test('audiences may be repeated, and one that no API has is warned about', async () => {
   const { token, warnings } = await create('-n ada --audience stock --audience elsewhere');
   expect(decodeProtectedHeader(token).typ).toBe('JWT');
@@ -77,6 +87,7 @@ test.each([
   ['token create', 'orders, stock'],
   ['token create --scope read --scope count', 'orders, stock'],
   ['token create --scope read --claim sub=root', '--name'],
+  ['token create --scope read --claim amr=mfa', '--mfa'],
   ['token create --scope read --claim grant_id=1', 'grant_id'],
   ['token create --scope read --claim __proto__:={}', '__proto__'],
   ['token create --claim tenant', 'name=value'],

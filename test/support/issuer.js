@@ -39,15 +39,19 @@ export async function startTestIssuer(input = {}, options = {}) {
   const url = `${publicOrigin ?? `http://${host}:${port}`}${path}`;
   let server;
 
+  function configOf(declared) {
+    const settings = {
+      issuer: url,
+      listen: { port },
+      store: store === 'sqlite' ? 'sqlite:data/issuant.db' : store,
+      ...(typeof declared === 'function' ? declared(url) : declared),
+    };
+    return parseConfig(settings, { directory, env });
+  }
+
   async function start(declared, listener) {
     try {
-      const settings = {
-        issuer: url,
-        listen: { port },
-        store: store === 'sqlite' ? 'sqlite:data/issuant.db' : store,
-        ...(typeof declared === 'function' ? declared(url) : declared),
-      };
-      server = await startServer({ config: await parseConfig(settings, { directory, env }), env, log, listener });
+      server = await startServer({ config: await configOf(declared), env, log, listener });
     } catch (error) {
       listener.close();
       await close();
@@ -87,6 +91,8 @@ export async function startTestIssuer(input = {}, options = {}) {
       if (address.origin !== new URL(url).origin) throw new Error(`${address.href} is not a URL of the issuer ${url}`);
       return fetch(`${origin}${address.pathname}${address.search}`, { ...init, redirect: 'manual' });
     },
+    /** Takes a new configuration while it runs. */
+    reload: async (nextInput) => server.reload(await configOf(nextInput)),
     /** Stops, then starts on the same port and folder, with a new configuration if one is given. */
     async restart(nextInput = input) {
       await stop();

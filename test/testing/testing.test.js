@@ -35,6 +35,12 @@ test("a token holds what was asked for, in its API's profile, and is active at i
   expect(await post('/oauth/introspect', { token })).toMatchObject({ active: true, sub: 'ada' });
 });
 
+test('a token tells of a password, or with `mfa` of a second factor', async () => {
+  const [weak, strong] = [decodeJwt(await issuer.token()), decodeJwt(await issuer.token({ mfa: true }))];
+  expect(weak).toMatchObject({ amr: ['pwd'], acr: 'urn:issuant:acr:password', auth_time: weak.iat });
+  expect(strong).toMatchObject({ amr: ['pwd', 'otp', 'mfa'], acr: 'urn:issuant:acr:mfa' });
+});
+
 test('a declared client gets tokens from the token endpoint', async () => {
   const { access_token: token } = await post('/oauth/token', { grant_type: 'client_credentials' });
   expect((await verify(token)).payload.sub).toBe('billing');
