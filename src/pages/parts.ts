@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Config } from '../config/model.js';
 import type { Directory } from '../directory/directory.js';
+import type { Errands } from '../directory/errands.js';
 import type { Limits } from '../directory/limits.js';
 import type { KeySet } from '../keys/key-set.js';
 import type { Engine } from '../oidc/contract.js';
@@ -17,6 +18,7 @@ export interface PageParts {
   clock: Clock;
   log: Logger;
   limits: Limits;
+  errands: Errands;
   directory: Directory;
   engine: Engine;
   csrf: Csrf;

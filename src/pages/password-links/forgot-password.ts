@@ -1,6 +1,5 @@
 import type { RouterContext } from '@koa/router';
 import { basePathOf } from '../../config/issuer-url.js';
-import type { Errands } from '../../directory/errands.js';
 import { createAskForReset } from '../../directory/users/forgotten-passwords.js';
 import { FORGOT_PASSWORD_PATH } from '../../directory/users/link-paths.js';
 import type { Visit } from '../../oidc/contract.js';
@@ -12,7 +11,7 @@ import { readForm } from '../request-body.js';
 import { forgotPasswordPage, LONGEST_LOGIN, resetAskedPage } from './forgot-password-pages.js';
 import type { FormHandlers } from './routes.js';
 
-export function forgotPasswordForm(parts: PageParts & { errands: Errands }): FormHandlers {
+export function forgotPasswordForm(parts: PageParts): FormHandlers {
   const { config, csrf, layout } = parts;
   const action = `${basePathOf(config.issuer)}${FORGOT_PASSWORD_PATH}`;
   const askForReset = createAskForReset(parts);

@@ -1,5 +1,4 @@
 import type { Router, RouterContext } from '@koa/router';
-import { createErrands } from '../../directory/errands.js';
 import { FORGOT_PASSWORD_PATH, SET_PASSWORD_PATH } from '../../directory/users/link-paths.js';
 import type { Visit } from '../../oidc/contract.js';
 import type { PageParts } from '../parts.js';
@@ -19,7 +18,5 @@ function addForm(router: Router<Visit>, path: string, load: () => Promise<FormHa
 export function addPasswordLinkRoutes(router: Router<Visit>, parts: PageParts): void {
   addForm(router, SET_PASSWORD_PATH, async () => (await import('./set-password.js')).setPasswordForm(parts));
   if (!parts.config.mail) return;
-  addForm(router, FORGOT_PASSWORD_PATH, async () =>
-    (await import('./forgot-password.js')).forgotPasswordForm({ errands: createErrands(), ...parts }),
-  );
+  addForm(router, FORGOT_PASSWORD_PATH, async () => (await import('./forgot-password.js')).forgotPasswordForm(parts));
 }
