@@ -28,7 +28,7 @@ describe('outside development', () => {
 describe('in development', () => {
   test("each declared API's settings are in the page itself, and no password is", async () => {
     const { html } = await createBrowser(development).open('/');
-    const settings = [...html.matchAll(/<pre\s*>(\{.*?)<\/pre/gs)].map(([, text]) => text.replaceAll('&quot;', '"'));
+    const settings = [...html.matchAll(/<pre[^>]*>(\{.*?)<\/pre/gs)].map(([, text]) => text.replaceAll('&quot;', '"'));
     const issuer = { Authority: development.url, ValidIssuer: development.url, RequireHttpsMetadata: false };
     expect(settings.map((text) => JSON.parse(text).Authentication.Schemes.Bearer)).toEqual([
       { ...issuer, ValidAudiences: ['https://orders.example.com'] },
