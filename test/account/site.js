@@ -1,4 +1,5 @@
 import { afterAll, afterEach, beforeAll, jest } from '@jest/globals';
+import { hashPassword } from '../../dist/directory/passwords.js';
 import { MARKUP, site as pagesSite } from '../pages/site.js';
 import { createPasskey } from '../support/authenticator.js';
 import { createBrowser } from '../support/browser.js';
@@ -51,6 +52,7 @@ export async function setUpPasskey(browser, name) {
 /** One issuer, behind a proxy and with a path, for all suites. Each test takes users of its own. */
 export function setUpSite() {
   let [stored, declared] = [0, 0];
+  let passwordHash;
   const site = {
     async newUser(kind = 'stored', { guarded = false } = {}) {
       if (kind === 'declared') {
@@ -59,7 +61,7 @@ export function setUpSite() {
       }
       const username = `stored-${stored++}`;
       const roles = guarded ? ['guarded'] : [];
-      const { id } = await site.users.add({ username, password: PASSWORD, name: MARKUP, roles });
+      const { id } = await site.users.add({ username, passwordHash, name: MARKUP, roles });
       return { id, username, password: PASSWORD };
     },
 
@@ -98,6 +100,7 @@ export function setUpSite() {
 
   beforeAll(async () => {
     site.issuer = await startTestIssuer(declarations(), { path: '/auth', publicOrigin: 'https://id.example.com' });
+    passwordHash = await hashPassword(PASSWORD);
     site.users = await usersOf(site.issuer);
     for (const id of ['shop', 'partner', 'hostile']) site[id] = await discover(site.issuer, id);
   });

@@ -32,7 +32,7 @@ export const apps: Place = {
     const summary =
       found.length === 0
         ? 'No app has access to your account.'
-        : 'These can use your account. Ending an app’s access can take some minutes to reach everywhere.';
+        : 'These can use your account. After you end an app’s access, it may keep working for a short while.';
     const body = html`${whose(call)}
       <p>${summary}</p>
       ${found.map((app) => appSection(call, app))} ${nextPageLink(call, 'apps', next)} ${backLink(call)}`;

@@ -15,7 +15,7 @@ function enrolling(call: Call, name: PlaceName): Enrolling {
 
 async function authenticatorPage(call: Call, form: Html): Promise<Page> {
   const { totp } = await call.directory.factors.of(call.session.user.id);
-  const replacing = html`<p class="notice">The app that you use now works until you finish this, and no longer.</p>`;
+  const replacing = html`<p class="notice">When you finish, the codes of your current app stop working.</p>`;
   return {
     ...FACTOR_ASSETS,
     title: totp ? 'Replace your authenticator app' : 'Set up an authenticator app',

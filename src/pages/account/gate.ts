@@ -49,7 +49,6 @@ function send(call: Call, answer: Answer, notice?: Notice): void {
 
 async function visit(ctx: Context, parts: PageParts, destination: Destination): Promise<void> {
   const { config, engine, csrf, layout } = parts;
-  // The body comes first: a sender who is slow with it must not act on a session that has ended meanwhile.
   const form = ctx.method === 'POST' ? await readForm(ctx.req) : undefined;
   const session = await engine.findSession(ctx.req, ctx.res);
   const place = placeFor(destination.name, config, session?.user);
