@@ -40,6 +40,9 @@ export function deviceCodeAdapter(parts: EngineParts): Partial<Adapter> {
         if (isApproved) visit.audit({ ...event, result: 'approved', grantId: given.id });
       }
     },
+
+    // An approved request is worth nothing without its grant.
+    revokeByGrantId: () => Promise.resolve(),
   };
 }
 

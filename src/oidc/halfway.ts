@@ -19,8 +19,7 @@ export interface Progress {
   accepted?: Login;
 }
 
-// Written by `setProgress` alone.
-export const progressOf = ({ prompt }: EngineInteraction): Progress => (prompt.details.progress ?? {}) as Progress;
+export const progressOf = ({ prompt }: EngineInteraction): Progress => prompt.details.progress ?? {};
 
 export function setProgress({ prompt }: EngineInteraction, progress: Progress): void {
   prompt.details.progress = progress;

@@ -42,6 +42,14 @@ beforeAll(async () => {
 afterEach(() => jest.restoreAllMocks());
 afterAll(() => issuer?.close());
 
+test('signing out at the issuer ends the session, also while a question is unanswered', async () => {
+  const browser = await signedIn(ada);
+  const device = await start('cli', { scope: 'openid' });
+  expect(asksForConsent(await enter(device.user_code, browser))).toBe(true);
+  expect((await browser.press(await browser.open('/logout'), 'Sign out')).status).toBe(200);
+  expect(asksForPassword((await clients.shop.begin(OFFLINE, browser)).page)).toBe(true);
+});
+
 test('a person follows the link, signs in and confirms, and the tool gets its tokens', async () => {
   const device = await start();
   expect(device).toMatchObject({ verification_uri: `${issuer.url}/device`, interval: 5, expires_in: 600 });

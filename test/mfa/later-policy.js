@@ -1,5 +1,8 @@
 import { beforeAll, expect, test } from '@jest/globals';
+import { createClients } from '../../dist/directory/clients/clients.js';
 import { refusalOf } from '../protocol/parties.js';
+import { discover } from '../support/flows.js';
+import { moveClock } from '../support/time.js';
 import { MFA, OFFLINE, STRONG } from './world.js';
 
 const refusal = (error) => ({ error, error_description: expect.stringContaining('second factor') });
@@ -55,6 +58,18 @@ export function laterPolicySuite(world) {
     await world.change(({ clients }) => (clients.relay.mfa = 'required'));
     expect(await refusalOf(world.exchange(weak.tokens))).toEqual(refusal('invalid_request'));
     expect(await standingOf(weak.tokens, exchanged)).toEqual({ ...all(true), exchanged: false });
+  });
+
+  test('by a stored client ends its refresh tokens', async () => {
+    const { config, store } = world.issuer;
+    const clients = createClients({ config, store, clock: Date.now, audit() {} });
+    const redirectUri = 'https://stored.example.com/callback';
+    await clients.add({ id: 'stored', type: 'spa', redirectUris: [redirectUri], scopes: ['orders:read'] });
+    const stored = await discover(world.issuer, 'stored', { redirectUri });
+    const { refresh_token } = await stored.signIn(weak, OFFLINE, weak.browser);
+    await clients.update('stored', { mfa: 'required' });
+    moveClock(2);
+    expect(await refusalOf(stored.refresh(refresh_token))).toEqual(refusal('invalid_grant'));
   });
 
   test('keeps the password grant from a user with a factor, and from a request for one', async () => {
