@@ -39,6 +39,8 @@ export function createPasskeys(parts: FactorParts): Passkeys {
     if (!proof) return false;
     // Whoever finds a key that was added without a PIN can give it one of their own.
     if (isAlone && !(proof.userVerified && passkey.verifiesUser)) return false;
+    // The config can take over a stored user's id, for someone else.
+    if (isAlone && passkey.ofDeclaredUser !== parts.config.users.has(userId)) return false;
     if (!(await tickets.spend(ticket))) return false;
 
     return records.change(userId, (now) => {
@@ -69,6 +71,7 @@ export function createPasskeys(parts: FactorParts): Passkeys {
         name: tidyName(name),
         createdAt: timeNow(),
         userHandle: ticket.offered,
+        ofDeclaredUser: parts.config.users.has(user.id),
       };
       const addTo: Addition['addTo'] = async (now) => {
         if ((await records.ownerOf(added.id)) !== undefined) return 'duplicate';

@@ -27,6 +27,7 @@ export interface StoredPasskey {
   userHandle: string;
   /** `uvInitialized` of WebAuthn: the device verified its user when the passkey was added. */
   verifiesUser: boolean;
+  ofDeclaredUser: boolean;
 }
 
 export interface StoredFactors {

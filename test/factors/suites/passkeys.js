@@ -161,11 +161,19 @@ export function passkeySuite(site) {
     const grace = site.personOf({ id: 'grace', username: 'grace' });
     const { passwordHash } = ada.user;
     const signsIn = async (users) => grace.isAccepted('alone', await grace.answer('alone'), site.node({ users }));
-    await grace.addPasskey();
+    await grace.addPasskey(undefined, { at: site.node({ users: { grace: { passwordHash } } }) });
     expect(await signsIn({ renamed: { id: 'grace', passwordHash } })).toBe(true);
     expect(await signsIn({ grace: { passwordHash, disabled: true } })).toBe(false);
     expect(await signsIn({ grace: { name: 'Grace' } })).toBe(false);
     expect(await signsIn({})).toBe(false);
+  });
+
+  test("a stored user's passkey does not sign in as a user who is declared later with their id", async () => {
+    await ada.addPasskey();
+    const { id, passwordHash } = ada.user;
+    const later = site.node({ users: { root: { id, passwordHash } } });
+    expect(await ada.isAccepted('alone', await ada.answer('alone'), later)).toBe(false);
+    expect(await ada.usePasskey('alone')).toBe(true);
   });
 
   test('a malformed answer is a refusal', async () => {
