@@ -199,6 +199,15 @@ describe('the main listener', () => {
     ]);
   });
 
+  test("refuses metrics to a user's token from before a second factor was required", async () => {
+    const { access_token } = await (await discover(issuer, 'console')).signIn(ada, { scope: 'openid issuant:read' });
+    await issuer.restart({ ...watched(), mfa: 'required' });
+    expect((await metrics(access_token)).status).toBe(401);
+    expect((await metrics(await tokenOf('prometheus'))).status).toBe(200);
+    await issuer.restart(watched());
+    expect((await metrics(access_token)).status).toBe(200);
+  });
+
   test('refuses metrics once the client, its scope or the user is gone', async () => {
     const { access_token } = await (await discover(issuer, 'console')).signIn(ada, { scope: 'openid issuant:read' });
     const tokens = [await tokenOf('prometheus'), await tokenOf('root'), access_token];

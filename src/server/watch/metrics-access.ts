@@ -1,4 +1,5 @@
 import type { Middleware } from 'koa';
+import { lacksMfa } from '../../config/assurance.js';
 import type { Config } from '../../config/model.js';
 import { ADMIN_API } from '../../config/reserved.js';
 import type { Directory } from '../../directory/directory.js';
@@ -37,12 +38,11 @@ export function requireMetricsToken({ config, directory, accessTokens }: TokenCh
     if (!claims || ![claims.aud ?? []].flat().some((audience) => audiences.includes(audience))) return INVALID;
     if (claims.cnf !== undefined) return BOUND;
     const client = await directory.findClient(claims.client_id);
-    if (
-      !client ||
-      !wasIssuedTo(client, claims) ||
-      (claims.sub !== client.id && !(await directory.findActiveUser(claims.sub)))
-    )
-      return INVALID;
+    if (!client || !wasIssuedTo(client, claims)) return INVALID;
+    if (claims.sub !== client.id) {
+      const user = await directory.findActiveUser(claims.sub);
+      if (!user || lacksMfa(config, user, client, claims.amr)) return INVALID;
+    }
     return scopesOf(claims).some((scope) => readScopes.includes(scope) && client.scopes.includes(scope))
       ? undefined
       : TOO_WEAK;
