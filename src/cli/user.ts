@@ -46,7 +46,10 @@ export function addUser(program: Command): void {
     .action(running(({ add }) => add));
   withProfile(onOne('invite', 'print and mail a link to set a password on; adds the user if the name is new'))
     .option(...sub)
-    .option('--valid-for <duration>', 'how long the link works (default: 7d, at most 30d)')
+    .option(
+      '--valid-for <duration>',
+      'how long the link works (default: 7d, or 24h if they have a password; at most 30d)',
+    )
     .option('--no-mail', 'only print the link')
     .action(running(({ invite }) => invite));
   user

@@ -55,7 +55,7 @@ export function createDirectory(config: Config, keys: KeySet, limits: Limits): D
       const folded = foldLoginName(login);
       const user = await users.byLogin(folded);
       const attempt = await throttle(
-        user ? `user ${user.id}` : `login ${folded}`,
+        user ? { name: `user ${user.id}`, stamp: directory.stampOf(user) } : { name: `login ${folded}`, stamp: '' },
         address,
         async () => (await limits.hashing(() => passwordMatches(user, password))) && !user?.disabled,
       );

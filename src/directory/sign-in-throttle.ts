@@ -20,8 +20,14 @@ const LONGEST_PAUSE_MS = 200;
 
 export type Attempt = { result: 'ok' } | { result: 'refused' } | { result: 'throttled'; retryAfter: number };
 
+/** Its failures are counted under `stamp`, so a new password starts them afresh. Those of an address go on. */
+interface Account {
+  name: string;
+  stamp: string;
+}
+
 /** Runs `isRight` unless there have been too many failures. */
-export type SignInThrottle = (account: string, address: string, isRight: () => Promise<boolean>) => Promise<Attempt>;
+export type SignInThrottle = (account: Account, address: string, isRight: () => Promise<boolean>) => Promise<Attempt>;
 
 /** The names of two counters, whose sum may reach `most`: the checks in progress, and those that failed. */
 interface Budget {
@@ -72,14 +78,14 @@ export function createSignInThrottle(config: Config, keys: KeySet, limits: Limit
     }
   }
 
-  async function attempt(account: string, network: string, isRight: () => Promise<boolean>): Promise<Attempt> {
-    const pair = nameOf('pair', account, network);
+  async function attempt({ name, stamp }: Account, network: string, isRight: () => Promise<boolean>): Promise<Attempt> {
+    const pair = nameOf('pair', name, network);
     const familiarUntil = (await familiarAddresses.get(pair))?.expiresAt ?? 0;
     const budgets = [
       budget(config.limits.failedSignInsPerAddress, 'address', network),
-      budget(PER_ACCOUNT_AND_ADDRESS, 'pair', account, network),
+      budget(PER_ACCOUNT_AND_ADDRESS, 'pair', name, stamp, network),
       // Strangers can spend this one, so it does not hold where the user has signed in before.
-      ...(familiarUntil ? [] : [budget(PER_ACCOUNT, 'account', account)]),
+      ...(familiarUntil ? [] : [budget(PER_ACCOUNT, 'account', name, stamp)]),
     ];
     const charges = await reserve(budgets);
     if (!Array.isArray(charges)) return charges;

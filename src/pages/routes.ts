@@ -1,5 +1,6 @@
 import { Router } from '@koa/router';
 import type { Visit } from '../oidc/contract.js';
+import { noticeOwnChanges } from './account/owner-notices.js';
 import { addAccountRoutes } from './account/routes.js';
 import { addAssetRoutes, addWebAuthnLibraryRoute } from './assets.js';
 import { addBrandingRoutes } from './branding.js';
@@ -22,6 +23,7 @@ export function createPageRoutes(given: Omit<PageParts, 'csrf' | 'layout'>): Rou
   const csrf = createCsrf(config.issuer, keys);
   const parts = { ...given, csrf, layout };
 
+  if (config.mail) router.use(noticeOwnChanges(parts));
   addAssetRoutes(router, [...LAYOUT_ASSETS, ...FACTOR_FILES, 'double-click.js', 'question.js', 'send-form.js']);
   addWebAuthnLibraryRoute(router);
   addInteractionRoutes(router, parts);

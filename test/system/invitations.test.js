@@ -24,10 +24,21 @@ afterAll(() => Promise.all([issuer, chromium, smtp, front].map((part) => part?.c
 const reach = (page, name) => page.getByRole('heading', { name, exact: true }).waitFor();
 const follow = (page, name) => page.getByRole('link', { name, exact: true }).click();
 
-async function choose(page, password) {
+/** The answer is held back, as on a slow line, so that the second click finds the form still there. */
+async function doubleClick(page, name) {
+  const box = await page.getByRole('button', { name, exact: true }).boundingBox();
+  const posts = [];
+  await page.route(/-password$/, (route) => posts.push(route));
+  await page.mouse.dblclick(box.x + box.width / 2, box.y + box.height / 2, { delay: 100 });
+  expect(posts).toHaveLength(1);
+  await posts[0].continue();
+  await page.unroute(/-password$/);
+}
+
+async function choose(page, password, send = press) {
   await page.getByLabel('New password').fill(password);
   await page.getByLabel('Repeat the password').fill(password);
-  await press(page, 'Set password');
+  await send(page, 'Set password');
 }
 
 async function goOnToSignIn(page, username) {
@@ -68,6 +79,7 @@ test.each([true, false])('a person who forgot their password gets back in (scrip
   const [username, email] = [`kim-${javaScriptEnabled}`, `kim-${javaScriptEnabled}@example.com`];
   await (await usersOf(issuer)).add({ username, email, password: OLD });
   const { page, problems } = await openTab(chromium, { javaScriptEnabled });
+  const send = javaScriptEnabled ? doubleClick : press;
   const review = (name) => javaScriptEnabled && reviewPage(page, name);
 
   await page.goto(`${issuer.url}/account`);
@@ -75,14 +87,14 @@ test.each([true, false])('a person who forgot their password gets back in (scrip
   await reach(page, 'Reset your password');
   await review('forgot-password');
   await page.getByLabel('Username or email').fill(email);
-  await press(page, 'Send the link');
+  await send(page, 'Send the link');
   await reach(page, 'Check your mail');
   await review('reset-asked');
 
   await page.goto((await smtp.mailTo(email)).link);
   await reach(page, 'Choose a new password');
   await review('reset');
-  await choose(page, NEW);
+  await choose(page, NEW, send);
   await goOnToSignIn(page, username);
   expect(problems).toEqual([]);
 });

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
-import { ConfigError } from '../../config/errors.js';
+import { ConfigError, IssuantError } from '../../config/errors.js';
 import { DirectoryError, MAX_PAGE_SIZE, type Page, type PageQuery } from '../../directory/management.js';
+import { mailNotice } from '../../directory/users/owner-notices.js';
 import { createUsers, type UserView } from '../../directory/users/users.js';
 import { invocationOf } from '../invocation.js';
 import { withManagement } from '../opened-store.js';
 import { readNewPassword } from '../password-input.js';
+import { inert } from '../terminal-text.js';
 import { parseClaims } from '../token/option-values.js';
 import { profileOf, target, type Action, type Call, type Options } from './call.js';
 import { describeFactors, describeUser, grantTable, sessionTable, userTable } from './report.js';
@@ -15,7 +17,7 @@ export async function run(action: Action, command: Command): Promise<void> {
   const invocation = invocationOf(command);
   const given = { argument: command.args[0] ?? '', options: command.opts<Options>() };
   try {
-    await withManagement(invocation, (parts) => action({ ...invocation, ...given, users: createUsers(parts) }));
+    await withManagement(invocation, (parts) => action({ ...invocation, ...given, parts, users: createUsers(parts) }));
   } catch (error) {
     const isUsage = error instanceof DirectoryError && error.code === 'invalid';
     throw isUsage ? new ConfigError([error.message], { cause: error }) : error;
@@ -84,6 +86,13 @@ export const resetFactors: Action = async (call) => {
   const removed = await call.users.resetFactors(id);
   const text = `Factors removed: ${describeFactors(removed)}.\nTheir sessions and refresh tokens have ended.`;
   call.result({ id, removed }, text);
+  try {
+    const to = await mailNotice(call.parts, { userId: id, change: 'user.factors_reset' });
+    if (to) call.note(inert(`A notice was mailed to ${to}.`));
+  } catch (error) {
+    if (!(error instanceof IssuantError)) throw error;
+    call.note(inert(`Warning: no notice was mailed to the user. ${error.message}`));
+  }
 };
 
 export const disable: Action = async (call) => print(call, await call.users.disable((await target(call)).id));

@@ -1,4 +1,5 @@
 // What each `user` command is handed.
+import type { ManagementParts } from '../../directory/management.js';
 import type { NewUser, UserQuery, Users, UserView } from '../../directory/users/users.js';
 import type { Invocation } from '../invocation.js';
 import { parseClaims } from '../token/option-values.js';
@@ -24,6 +25,7 @@ export interface Options extends UserQuery {
 }
 
 export interface Call extends Invocation {
+  parts: ManagementParts;
   users: Users;
   argument: string;
   options: Options;

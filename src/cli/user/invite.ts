@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigError } from '../../config/errors.js';
 import { foldLoginName } from '../../config/login-name.js';
+import { isPlainAddress } from '../../config/mail.js';
 import { DirectoryError } from '../../directory/management.js';
 import { validityOf, type Invitation, type UserView } from '../../directory/users/users.js';
 import { inert } from '../terminal-text.js';
@@ -48,10 +49,12 @@ function whatWasMailed({ status, to, reason }: Invitation['mail']): string {
 export const invite: Action = async (call) => {
   const { users, argument, options, result, note } = call;
   const { validFor, mail } = options;
-  if (!validityOf(validFor)) throw new ConfigError(['--valid-for must be a duration from 1m to 30d, such as 12h.']);
+  if (validFor !== undefined && !validityOf(validFor))
+    throw new ConfigError(['--valid-for must be a duration from 1m to 30d, such as 12h.']);
   const found = await existing(call);
   if (found && !found.declared) refuseOtherProfile(call, found);
-  const user = found ?? (await users.add({ ...profileOf(options), username: argument }));
+  const email = options.email ?? (isPlainAddress(argument) ? argument : undefined);
+  const user = found ?? (await users.add({ ...profileOf({ ...options, email }), username: argument }));
   const invitation = await users.invite(user.id, { validFor, mail }, { version: user.version });
 
   note(inert(whoIsInvited(user, !found)));

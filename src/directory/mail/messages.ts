@@ -1,17 +1,23 @@
 import type { Message } from './mailer.js';
+import { NOTICED_CHANGES, type NoticedChange } from './noticed-changes.js';
 
-export interface LinkMail {
+interface UserMail {
   to: string;
   /** The name of the issuer, as its pages give it. */
   brand: string;
   username: string;
+}
+
+export interface LinkMail extends UserMail {
   link: string;
   /** ISO 8601. */
   expiresAt: string;
 }
 
+const readable = (time: string): string => `${time.slice(0, 16).replace('T', ' ')} UTC`;
+
 function linkMessage(mail: LinkMail, subject: string, opening: string, closing: string): Message {
-  const until = `${mail.expiresAt.slice(0, 16).replace('T', ' ')} UTC`;
+  const until = readable(mail.expiresAt);
   const paragraphs = [opening, mail.link, `The link works once, until ${until}.\nYour username is ${mail.username}.`];
   return { to: mail.to, subject, text: `${[...paragraphs, closing].join('\n\n')}\n` };
 }
@@ -41,4 +47,15 @@ export function forgottenPasswordMessage(mail: LinkMail): Message {
     `Someone has asked to reset your password at ${mail.brand}. If that was you, choose a new one here:`,
     'If it was not you, ignore this mail. Your password stays as it is.',
   );
+}
+
+/** It holds no link, so that a forged one stands out, and nothing that whoever made the change has typed. */
+export function noticeMessage({ to, brand, username }: UserMail, change: NoticedChange, time: string): Message {
+  const what = `${NOTICED_CHANGES[change]} at ${brand}`;
+  const paragraphs = [
+    `${what}.`,
+    `Account: ${username}\nTime: ${readable(time)}`,
+    'If you did this or asked for it, all is well. If not, tell your administrator at once: someone else may have access to your account.',
+  ];
+  return { to, subject: what, text: `${paragraphs.join('\n\n')}\n` };
 }

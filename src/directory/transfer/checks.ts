@@ -14,7 +14,9 @@ export function createRowCheck(config: Config, unit: string): (candidate: Candid
     const faults = checkNewUser(user, config);
     if (password !== undefined) {
       const isDouble = user.passwordHash !== undefined;
-      const message = isDouble ? 'cannot stand beside a hash. Keep one.' : await newPasswordFault(password, user);
+      const message = isDouble
+        ? 'cannot stand beside a hash. Keep one.'
+        : await newPasswordFault(password, user, config);
       if (message) faults.push({ field: 'password', message });
     }
     for (const field of NAME_FIELDS) {

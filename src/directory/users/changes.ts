@@ -1,14 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { distinct } from '../../config/fields.js';
 import { foldLoginName } from '../../config/login-name.js';
-import type { User } from '../../config/model.js';
 import { consentsIn } from '../consents.js';
 import { forgetFactors } from '../factors/reset.js';
 import type { Limits } from '../limits.js';
 import { DirectoryError, type ManagementParts, type Precondition } from '../management.js';
 import { hashPassword } from '../passwords.js';
 import type { Conflict, Names } from './conflicts.js';
-import { newPasswordFault } from './password-policy.js';
+import { newPasswordFault, type PasswordOwner } from './password-policy.js';
 import { LOGIN_FIELDS, newStoredUser, untilCommitted, type StoredUser, type UserRecords } from './records.js';
 import type { Roster } from './roster.js';
 import { parse, refusal, userFaults, type Fault } from './rules.js';
@@ -23,7 +22,8 @@ export type UserParts = ManagementParts & Partial<Pick<Limits, 'hashing'>>;
 export interface UserChanges {
   add(input: unknown): Promise<UserView>;
   update(id: string, input: unknown, precondition?: Precondition): Promise<UserView>;
-  setPassword(id: string, password: string, precondition?: Precondition): Promise<UserView>;
+  /** A caller who gives the new `stamp` can tell this write from any later one. */
+  setPassword(id: string, password: string, precondition?: Precondition, stamp?: string): Promise<UserView>;
   disable(id: string, precondition?: Precondition): Promise<UserView>;
   enable(id: string, precondition?: Precondition): Promise<UserView>;
   remove(id: string, precondition?: Precondition): Promise<void>;
@@ -52,8 +52,8 @@ export function createUserChanges(
 ): UserChanges {
   const viewOf = async (id: string): Promise<UserView> => (await roster.locate(id)).view;
 
-  async function acceptedHash(password: string, user: Pick<User, 'username' | 'email'>): Promise<string> {
-    const message = await newPasswordFault(password, user);
+  async function acceptedHash(password: string, user: PasswordOwner): Promise<string> {
+    const message = await newPasswordFault(password, user, config);
     if (message) throw refusal('invalid', [{ field: 'password', message }]);
     return hashing(() => hashPassword(password));
   }
@@ -120,11 +120,11 @@ export function createUserChanges(
       return viewOf(id);
     },
 
-    setPassword: (id, password, precondition) =>
+    setPassword: (id, password, precondition, stamp = newStamp()) =>
       change(id, 'password_set', precondition, async (user) => ({
         ...user,
         passwordHash: await acceptedHash(parse(newPasswordSchema, { password }).password, user),
-        stamp: newStamp(),
+        stamp,
       })),
 
     disable: (id, precondition) =>

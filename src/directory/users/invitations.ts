@@ -16,7 +16,7 @@ export const invitationRequestSchema = z
     validFor: z
       .string()
       .regex(DURATION_PATTERN, 'expected a duration such as 12h or 7d')
-      .describe('From 1m to 30d. Default: 7d.'),
+      .describe('From 1m to 30d. Default: 7d, or 24h for a user who has a password.'),
     mail: z.boolean().describe('With false, the link is only returned. Default: true.'),
   })
   .partial();
@@ -39,7 +39,7 @@ export interface Invitations {
 }
 
 /** In seconds. Undefined for what is no duration, or is out of bounds. */
-export function validityOf(validFor = '7d'): number | undefined {
+export function validityOf(validFor: string): number | undefined {
   const seconds = parseDuration(validFor) ?? 0;
   return seconds >= VALIDITY.least && seconds <= VALIDITY.most ? seconds : undefined;
 }
@@ -73,9 +73,10 @@ export function createInvitations(parts: ManagementParts, roster: Roster): Invit
   return {
     async invite(id, input, precondition) {
       const { validFor, mail = true } = parse(invitationRequestSchema, input);
-      const seconds = validityOf(validFor);
-      if (!seconds) throw refusal('invalid', [{ field: 'validFor', message: 'must be from 1m to 30d.' }]);
       const user = invitable(await roster.locate(id, precondition));
+      // A reset link opens an account that is in use, and someone is waiting for it.
+      const seconds = validityOf(validFor ?? (user.passwordHash === undefined ? '7d' : '24h'));
+      if (!seconds) throw refusal('invalid', [{ field: 'validFor', message: 'must be from 1m to 30d.' }]);
       const issued = await issueLink(parts, 'invitation', user, seconds);
       parts.audit({ event: 'change', change: 'user.invited', user: id });
       return {

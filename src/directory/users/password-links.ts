@@ -30,6 +30,13 @@ export interface PasswordLinks {
   redeem(token: string, password: string, asker: { address: string; audit: Audit }): Promise<Redeemed>;
 }
 
+export function issuedLink({ issuer }: Config, token: string, expiresAt: number): IssuedLink {
+  return {
+    link: `${urlBelow(issuer, SET_PASSWORD_PATH)}?token=${token}`,
+    expiresAt: new Date(expiresAt).toISOString(),
+  };
+}
+
 /** Ends the user's earlier link of this kind. */
 export async function issueLink(
   { config, store, clock }: Pick<ManagementParts, 'config' | 'store' | 'clock'>,
@@ -38,9 +45,7 @@ export async function issueLink(
   seconds: number,
 ): Promise<IssuedLink> {
   const expiresAt = clock() + seconds * 1000;
-  const token = await linkRecords(store).issue(kind, user, expiresAt);
-  const link = `${urlBelow(config.issuer, SET_PASSWORD_PATH)}?token=${token}`;
-  return { link, expiresAt: new Date(expiresAt).toISOString() };
+  return issuedLink(config, await linkRecords(store).issue(kind, user, expiresAt), expiresAt);
 }
 
 export function createPasswordLinks(config: Config, limits: Limits): PasswordLinks {
@@ -59,7 +64,7 @@ export function createPasswordLinks(config: Config, limits: Limits): PasswordLin
     const found = await open(token);
     if (!found) return { result: 'dead' };
     const { link, user } = found;
-    const fault = await newPasswordFault(password, user.value);
+    const fault = await newPasswordFault(password, user.value, config);
     if (fault) return { result: 'rejected', fault };
     const next = { ...user.value, passwordHash: await limits.hashing(() => hashPassword(password)), stamp: newStamp() };
     if (!(await store.commit(records.replacement(user, next, link)))) return false;

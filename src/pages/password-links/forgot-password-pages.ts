@@ -13,6 +13,7 @@ interface ForgotPasswordForm {
 export function forgotPasswordPage({ action, csrfField, login, problem }: ForgotPasswordForm): Page {
   return {
     title: 'Reset your password',
+    script: 'double-click.js',
     body: html`<p class="quiet">We will mail you a link to choose a new one.</p>
       ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
       <form method="post" action="${action}">

@@ -16,6 +16,7 @@ export function setPasswordPage({ action, csrfField, token, username, isFirst, p
   const described = problem ? html`aria-invalid="true" aria-describedby="problem rule"` : html`aria-describedby="rule"`;
   return {
     title: isFirst ? 'Choose your password' : 'Choose a new password',
+    script: 'double-click.js',
     body: html`<p id="rule" class="quiet">
         Use 8 characters or more, and no common password. ${!isFirst && 'Setting it signs you out everywhere.'}
       </p>

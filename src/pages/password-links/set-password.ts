@@ -2,8 +2,10 @@ import type { RouterContext } from '@koa/router';
 import { basePathOf } from '../../config/issuer-url.js';
 import type { User } from '../../config/model.js';
 import { FORGOT_PASSWORD_PATH, SET_PASSWORD_PATH } from '../../directory/users/link-paths.js';
+import { noticeLater } from '../../directory/users/notice-errands.js';
 import { createPasswordLinks } from '../../directory/users/password-links.js';
 import type { Visit } from '../../oidc/contract.js';
+import { stateOf } from '../account/destinations.js';
 import { formCookie } from '../form-cookie.js';
 import { seeOther, sendPage } from '../page-headers.js';
 import type { PageParts } from '../parts.js';
@@ -14,9 +16,12 @@ import { deadLinkPage, passwordSetPage, setPasswordPage } from './set-password-p
 
 type Context = RouterContext<Visit>;
 
-export function setPasswordForm({ config, limits, csrf, layout }: PageParts): FormHandlers {
+export function setPasswordForm(parts: PageParts): FormHandlers {
+  const { config, limits, engine, csrf, layout } = parts;
   const base = basePathOf(config.issuer);
-  const [action, signIn] = [`${base}${SET_PASSWORD_PATH}`, `${base}/account`];
+  const action = `${base}${SET_PASSWORD_PATH}`;
+  // Someone else may be signed in in this browser.
+  const signIn = engine.accountSignInUrl({ state: stateOf({ name: 'overview' }), anew: true });
   const links = createPasswordLinks(config, limits);
   const browserOf = formCookie(config.issuer, SET_PASSWORD_PATH, 'issuant_set_password');
 
@@ -51,7 +56,10 @@ export function setPasswordForm({ config, limits, csrf, layout }: PageParts): Fo
       if (password !== form.get('repeat')) return ask(ctx, token, user, 'The two passwords differ.');
       const redeemed = await links.redeem(token, password, ctx.state);
       if (redeemed.result === 'rejected') return ask(ctx, token, user, `That ${redeemed.fault}`);
-      return redeemed.result === 'set' ? seeOther(ctx, `${action}?done`) : refuseLink(ctx);
+      if (redeemed.result === 'dead') return refuseLink(ctx);
+      const isReplaced = user.passwordHash !== undefined;
+      if (isReplaced) noticeLater(parts, ctx.state.log, { userId: user.id, change: 'user.password_set' });
+      seeOther(ctx, `${action}?done`);
     },
   };
 }

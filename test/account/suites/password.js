@@ -43,7 +43,7 @@ export function passwordSuite(site) {
       [['not my password'], 'That is not your current password.'],
       [[user.password, NEW, `${NEW}!`], 'The two new passwords are not the same.'],
       [[user.password, 'tiny'], 'The new password is shorter than 8 characters.'],
-      [[user.password, user.username], 'The new password is the username or the email address.'],
+      [[user.password, user.username], 'The new password is too close to the username or the email address.'],
       [[user.password, user.password], 'The new password is the one that you have now.'],
     ]) {
       const refused = await change(browser, page, ...fields);
@@ -74,13 +74,15 @@ export function passwordSuite(site) {
   });
 
   describe.each([
-    ['reset', (id) => site.users.setPassword(id, OPERATORS)],
-    ['disabling', (id) => site.users.disable(id)],
-  ])('a %s wins', (_, rival) => {
-    async function expectRivalToWin({ user, browser, page }) {
+    ['reset', (id) => site.users.setPassword(id, OPERATORS), false],
+    ['disabling', (id) => site.users.disable(id), false],
+    ['factor reset', (id) => site.users.resetFactors(id), true],
+    ['disabling that is undone', (id) => site.users.disable(id).then(() => site.users.enable(id)), true],
+  ])('a %s wins', (_, rival, sparesPassword) => {
+    async function expectRivalToWin({ user, browser, page }, isWritten = false) {
       const answer = await change(browser, page, user.password);
       expect(textOf(answer)).not.toContain('Your password is changed');
-      expect([await site.isSignedIn(browser), await works(user, NEW)]).toEqual([false, false]);
+      expect([await site.isSignedIn(browser), await works(user, NEW)]).toEqual([false, isWritten && sparesPassword]);
     }
 
     test('while the current password is checked', async () => {
@@ -108,7 +110,7 @@ export function passwordSuite(site) {
         ({ kind }) => kind === written,
         () => rival(entered.user.id),
       );
-      await expectRivalToWin(entered);
+      await expectRivalToWin(entered, when === 'after' || written === 'session');
     });
   });
 }

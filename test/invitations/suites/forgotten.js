@@ -38,6 +38,41 @@ export function forgottenSuite(site) {
     expect(await site.statusOf(links[2])).toBe(410);
   });
 
+  test('a mail that is refused costs nothing: its link is dead, and the one before still works', async () => {
+    const { email } = await site.add();
+    await site.forgot(email);
+    const { link } = await site.smtp.mailTo(email);
+    const refused = [];
+    site.smtp.beforeTaking = (mail) => {
+      refused.push(mail.link);
+      throw new Error('Try later');
+    };
+    await Promise.all([site.forgot(email), site.forgot(email)]);
+    await site.restart();
+    expect(await Promise.all([link, ...refused].map(site.statusOf))).toEqual([200, 410, 410]);
+
+    site.smtp.beforeTaking = undefined;
+    await Promise.all([site.forgot(email), site.forgot(email), site.forgot(email)]);
+    await site.restart();
+    expect([site.smtp.mailsTo(email).length, await site.statusOf(link)]).toEqual([3, 410]);
+  });
+
+  test('a corrected address gets a link at once, which slow mails to the wrong one do not end', async () => {
+    const { id, username, email } = await site.add();
+    let [held, release] = [0];
+    const released = new Promise((resolve) => (release = resolve));
+    site.smtp.beforeTaking = ({ recipients }) => recipients.includes(email) && ++held && released;
+    await Promise.all([site.forgot(username), site.forgot(username), site.forgot(username)]);
+    while (held < 3) await setTimeout(1);
+    await site.users.update(id, { email: 'corrected@example.com' });
+    await site.forgot(username);
+    const { link } = await site.smtp.mailTo('corrected@example.com');
+    while (!(await site.issuer.store.get('password-link', `forgotten:${id}`))) await setTimeout(1);
+    release();
+    await site.restart();
+    expect(await site.statusOf(link)).toBe(200);
+  });
+
   test('an address may ask ten times', async () => {
     for (let count = 0; count < 10; count++) {
       expect((await site.forgot(`nobody${count}`, { address: `2001:db8::${count}` })).status).toBe(200);

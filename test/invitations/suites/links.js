@@ -19,12 +19,14 @@ export function linkSuite(site) {
     for (const [cause, ...input] of [
       ['shorter than 8', 'short'],
       ['commonly used', 'password123'],
+      ['name of this service', 'Café Orders'],
+      ['name of this service', 'caféorders2026!'],
       ['the email address', user.email],
       ['differ', NEW, { repeat: OLD }],
     ]) {
       expect(await send(...input)).toMatchObject({ status: 400, html: expect.stringContaining(cause) });
     }
-    expect(await send(NEW)).toMatchObject({ status: 200, html: expect.stringContaining('href="/auth/account"') });
+    expect(await send(NEW)).toMatchObject({ status: 200, html: expect.stringContaining('Your password is set') });
     expect(asksForPassword((await site.shop.begin({ scope: 'openid' }, send.browser)).page)).toBe(true);
     expect([(await send(OLD)).status, await site.statusOf(link)]).toEqual([410, 410]);
     expect((await site.signIn(user.username, NEW)).sub).toBe(user.id);
@@ -39,6 +41,37 @@ export function linkSuite(site) {
     await site.setPassword(link);
     expect(await other.isOver()).toEqual([true, true]);
     await expect(site.signIn(user.username, OLD)).rejects.toThrow('The sign-in stopped');
+  });
+
+  test('"Sign in" after a link does not open the account of whoever is signed in in that browser', async () => {
+    const [user, other] = [await site.add(), await site.add({ password: OLD })];
+    const send = await site.openForm(await site.linkFor(user));
+    const { browser } = send;
+    await browser.submit(await browser.open('/account'), { username: other.username, password: OLD });
+    const asked = await browser.follow(await send(NEW), 'Sign in');
+    expect(asksForPassword(asked)).toBe(true);
+    const { url, html } = await browser.submit(asked, { username: user.username, password: NEW });
+    expect([url.pathname, html]).toEqual(['/auth/account', expect.stringContaining(user.email)]);
+  });
+
+  test("a new password starts the account's failed sign-ins afresh, but not those of the address", async () => {
+    const declared = settings(site.smtp.url());
+    await site.restart({ ...declared, limits: { failedSignInsPerAddress: '11/15m' } });
+    const user = await site.add({ password: OLD });
+    async function statusOf(password) {
+      const { browser, page } = await site.shop.begin({ scope: 'openid' });
+      const headers = { 'x-forwarded-for': '10.1.0.1' };
+      const answer = await browser.submit(page, { username: user.username, password }, { headers });
+      return answer.leftTo ? 'in' : answer.status;
+    }
+    await Promise.all(Array.from({ length: 10 }, () => statusOf('a wrong guess')));
+    expect(await statusOf(OLD)).toBe(429);
+    await site.setPassword(await site.linkFor(user));
+    expect(await statusOf(NEW)).toBe('in');
+    await statusOf('a wrong guess');
+    await site.setPassword(await site.linkFor(user), OLD);
+    expect(await statusOf(OLD)).toBe(429);
+    await site.restart(declared);
   });
 
   test('of several requests on two nodes, one uses the link', async () => {
@@ -65,6 +98,7 @@ export function linkSuite(site) {
     ['a newer link', (user) => site.linkFor(user)],
     ['a password change', ({ id }) => site.users.setPassword(id, OLD)],
     ['disabling, even if undone', ({ id }) => site.users.disable(id).then(() => site.users.enable(id))],
+    ['a reset of the factors', ({ id }) => site.users.resetFactors(id)],
     ['removal', ({ id }) => site.users.remove(id)],
     [
       'a change of email, even if undone',
@@ -87,6 +121,14 @@ export function linkSuite(site) {
     await site.users.update(user.id, { roles: ['clerk'], username: 'renamed' });
     moveClock(7 * DAY - 60);
     expect(await site.statusOf(link)).toBe(200);
+  });
+
+  test('by default, a link for a user who has a password lasts a day', async () => {
+    const link = await site.linkFor(await site.add({ password: OLD }));
+    moveClock(DAY - 60);
+    expect(await site.statusOf(link)).toBe(200);
+    moveClock(60);
+    expect(await site.statusOf(link)).toBe(410);
   });
 
   test('a link that was being made while the address changed is dead', async () => {

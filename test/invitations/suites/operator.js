@@ -24,6 +24,14 @@ export function operatorSuite(site) {
     expect(await site.statusOf(again.link)).toBe(410);
   });
 
+  test("a new user's name that is an address is their address, unless another is given", async () => {
+    expect((await site.json('invite kim@example.com')).mail).toEqual({ status: 'sent', to: 'kim@example.com' });
+    expect((await site.json('invite lee@example.com --email l@example.com --no-mail')).user.email).toBe(
+      'l@example.com',
+    );
+    expect((await site.json('invite sam')).user.email).toBeUndefined();
+  });
+
   test('when the mail fails, the operator learns why and still has the link', async () => {
     const { username } = await site.add({ password: OLD });
     const { stdout, stderr } = await site.command(`invite ${username}`, site.smtp.url({ via: await freePort() }));
@@ -53,6 +61,7 @@ export function operatorSuite(site) {
     expect(await site.smtp.mailTo(user.email)).toMatchObject({ link: body.link, subject });
     expect(JSON.stringify(await site.everythingStored())).not.toContain(tokenOf(body.link));
     expect((await site.setPassword(body.link)).status).toBe(200);
+    await site.smtp.mailTo(user.email, 2);
     expect(JSON.stringify(site.issuer.logs)).not.toContain(tokenOf(body.link));
     expect(site.changesOf(user)[0]).toMatchObject({ change: 'user.invited', actor: expect.stringContaining('root') });
   });

@@ -86,11 +86,18 @@ export function recordSuite(site) {
     ['abababab', /pattern/],
     ['Issuant1', /name of this service/],
     ['PassWord1', /commonly used/],
+    ['Password1!', /commonly used/],
+    ['Sunshine-2026?', /commonly used/],
+    ['pickyperson1', /username/],
+    ['Picky2026!', /email/],
+    ['GraceHopper#1', /name of the user/],
     ['zzzzzzzzzzzz', /repeated/],
     ['Picky-Person', /username/],
     ['picky@example.com', /email/],
   ])('password %# is refused', async (password, message) => {
-    await expect(add('picky-person', { email: 'picky@example.com', password })).rejects.toThrow(message);
+    await expect(add('picky-person', { email: 'picky@example.com', name: 'Grace Hopper', password })).rejects.toThrow(
+      message,
+    );
   });
 
   test.each([
