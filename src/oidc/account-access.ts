@@ -8,8 +8,9 @@ import { basePathOf, urlBelow } from '../config/issuer-url.js';
 import type { Config } from '../config/model.js';
 import { ACCOUNT_CLIENT_ID } from '../config/reserved.js';
 import { digest } from '../directory/digest.js';
-import { sessionsIn, type Session } from '../directory/sessions.js';
+import { sessionsIn } from '../directory/sessions.js';
 import type { BrowserSession, Engine } from './contract.js';
+import type { MarkedSession } from './exchange.js';
 import type { EngineParts } from './parts.js';
 import { ROUTES } from './routes.js';
 import { isSecondFactorDue } from './second-factor.js';
@@ -32,7 +33,7 @@ export function accountAccess(
   /** Resolves to the cookie's new value, unless the session has ended. */
   async function move(
     secret: string,
-    changes: Session,
+    changes: MarkedSession,
     req: IncomingMessage,
     res: ServerResponse,
   ): Promise<string | undefined> {
@@ -57,7 +58,10 @@ export function accountAccess(
     async findSession(req, res) {
       const signedIn = await findSignedIn(provider, parts, req, res);
       if (!signedIn) return undefined;
-      if (!isMultiFactor(signedIn.amr) && (await isSecondFactorDue(parts, signedIn.user))) return undefined;
+      const isWeak = !isMultiFactor(signedIn.amr);
+      // For a factor that it is about to add. A multi-factor session keeps the mark that it has.
+      const mark = isWeak && { afterReset: await directory.factors.resetAt(signedIn.user.id) };
+      if (isWeak && (await isSecondFactorDue(parts, signedIn.user))) return undefined;
       let { secret } = signedIn;
       const session: BrowserSession = {
         id: signedIn.uid,
@@ -67,7 +71,7 @@ export function accountAccess(
         authTime: signedIn.authTime,
         async renew(user, amr = session.amr) {
           if (user.id !== session.user.id) throw new Error('A session cannot pass to another user.');
-          secret = (await move(secret, { stamp: directory.stampOf(user), amr: [...amr] }, req, res)) ?? secret;
+          secret = (await move(secret, { stamp: directory.stampOf(user), amr: [...amr], ...mark }, req, res)) ?? secret;
           Object.assign(session, { binding: bindingOf(secret), user, amr });
         },
       };

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import type { Method, SecondFactor } from '../config/assurance.js';
 import type { Client, User } from '../config/model.js';
-import type { FactorsView } from '../directory/factors/contract.js';
+import type { FactorsView, MarkedUser } from '../directory/factors/contract.js';
 import type { Audit } from '../store/audit.js';
 
 /** What the server knows about one request. It is the Koa `ctx.state` of every route. */
@@ -57,7 +57,7 @@ export interface Interaction {
   passwordAccepted(user: User): Promise<{ location: string; isComplete: boolean }>;
   /** For `halfway.user`, who has shown or enrolled it. Like the answers below, it resolves to the URL for a 303. */
   secondFactorAccepted(factor: SecondFactor): Promise<string>;
-  passkeyAccepted(user: User): Promise<string>;
+  passkeyAccepted(user: MarkedUser): Promise<string>;
   /** There for a moment after either of those two: a double click's second code or passkey answer is used up. */
   repeat?: () => Promise<string>;
   /** Forgets `halfway`; the URL is this page again, at its sign-in step. */
@@ -78,7 +78,7 @@ export interface BrowserSession {
   /** Seconds since the epoch. */
   authTime: number;
   /**
-   * Keeps this browser signed in, under a new cookie, after the user's password has changed or they have shown a factor.
+   * Keeps this browser signed in, under a new cookie, after the user's password has changed, or their `amr` has.
    * `user` is read anew. It updates `binding`, `user` and `amr`, and leaves `authTime` alone. An ended session stays ended.
    */
   renew(user: User, amr?: readonly Method[]): Promise<void>;

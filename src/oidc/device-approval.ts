@@ -4,9 +4,10 @@ import type { Adapter, Configuration, KoaContextWithOIDC, Provider } from 'oidc-
 import { urlBelow } from '../config/issuer-url.js';
 import type { DeviceOutcome } from './contract.js';
 import { deviceRequestsIn } from './device-requests.js';
-import { currentContext, exchangeOf, present } from './exchange.js';
+import { currentContext, exchangeOf, present, sessionMark } from './exchange.js';
 import { redirect } from './logout-flow.js';
 import type { EngineParts } from './parts.js';
+import { revokeIfOvertaken } from './revocation.js';
 import { ROUTES } from './routes.js';
 
 type DeviceSettings = NonNullable<Configuration['features']>['deviceFlow'];
@@ -37,6 +38,7 @@ export function deviceCodeAdapter(parts: EngineParts): Partial<Adapter> {
         const given = present(grant, 'grant');
         const { lifetimes } = present(await parts.directory.findClient(given.clientId), 'client');
         const isApproved = await requests.approve(found, given, lifetimes.accessToken);
+        await revokeIfOvertaken(parts, given, sessionMark(ctx));
         if (isApproved) visit.audit({ ...event, result: 'approved', grantId: given.id });
       }
     },

@@ -8,12 +8,17 @@ import type { PresentedToken } from '../tokens/refresh-tokens.js';
 import type { Visit } from './contract.js';
 import { Provider } from './engine-internals.js';
 
+export interface MarkedSession extends Session {
+  /** As in the proof of its sign-in. A multi-factor session counts only while that mark stands. */
+  afterReset?: number;
+}
+
 /** What our hooks have learned while the engine works on one request. */
 export interface Exchange {
   visit: Visit;
   user?: User;
   /** The browser's session as it was stored, with the parts that the engine drops. */
-  session?: Session;
+  session?: MarkedSession;
   /** In an authorization request, not stored until its code is. */
   grant?: Grant;
   refreshToken?: PresentedToken;
@@ -50,4 +55,10 @@ export function exchangeOf({ req }: { req: Carrier }): Exchange {
 export function sessionStamp(ctx: KoaContextWithOIDC): string | undefined {
   const fresh = ctx.oidc.result?.login?.stamp;
   return typeof fresh === 'string' ? fresh : exchangeOf(ctx).session?.stamp;
+}
+
+/** Likewise, the mark of the user's factors. */
+export function sessionMark(ctx: KoaContextWithOIDC): number | undefined {
+  const mark = (ctx.oidc.result?.login ?? exchangeOf(ctx).session)?.afterReset;
+  return typeof mark === 'number' ? mark : undefined;
 }

@@ -2,12 +2,11 @@
 // answer, so the engine sees none of it: it makes no session, and resuming the request early only starts it again.
 import type { Interaction as EngineInteraction } from 'oidc-provider';
 import { RECENT_SIGN_IN } from '../config/assurance.js';
-import { hasFactor } from '../directory/factors/contract.js';
+import { hasFactor, type FactorsView, type MarkedUser } from '../directory/factors/contract.js';
 import { epochSeconds } from '../store/clock.js';
-import type { Interaction } from './contract.js';
 import type { EngineParts } from './parts.js';
 import { STEP_UP } from './second-factor.js';
-import { provenUser, type Login, type Proof } from './sign-in-proof.js';
+import { marked, provenUser, type Login, type Proof } from './sign-in-proof.js';
 import type { SignedIn } from './signed-in.js';
 
 export interface Progress {
@@ -29,18 +28,19 @@ export async function findHalfway(
   parts: EngineParts,
   details: EngineInteraction,
   signedIn: SignedIn | undefined,
-): Promise<Interaction['halfway']> {
+): Promise<{ user: MarkedUser; factors: FactorsView } | undefined> {
   const { directory, clock } = parts;
   const isRecent = (time: number): boolean => epochSeconds(clock) - time <= RECENT_SIGN_IN;
   const { password, isRestarted } = progressOf(details);
   if (password) {
     const user = isRecent(password.ts) ? await provenUser(parts, password) : undefined;
-    return user && { user, factors: await directory.factors.of(user.id) };
+    return user && { user: { ...user, afterReset: password.afterReset }, factors: await directory.factors.of(user.id) };
   }
 
   if (details.prompt.name !== STEP_UP || isRestarted || !signedIn || signedIn.uid !== details.session?.uid)
     return undefined;
-  const factors = await directory.factors.of(signedIn.user.id);
+  const user = await marked(parts, signedIn.user);
+  const factors = await directory.factors.of(user.id);
   // Whoever finds a browser left signed in must not be able to enrol a factor of their own.
-  return hasFactor(factors) || isRecent(signedIn.authTime) ? { user: signedIn.user, factors } : undefined;
+  return hasFactor(factors) || isRecent(signedIn.authTime) ? { user, factors } : undefined;
 }

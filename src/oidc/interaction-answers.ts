@@ -3,13 +3,14 @@ import type { Interaction as EngineInteraction, InteractionResults } from 'oidc-
 import { acrOf, BY_PASSKEY, BY_PASSWORD, withSecondFactor, type Method } from '../config/assurance.js';
 import type { Client, User } from '../config/model.js';
 import type { Consent } from '../directory/consents.js';
+import type { MarkedUser } from '../directory/factors/contract.js';
 import type { Interaction } from './contract.js';
 import { progressOf, setProgress, type Progress } from './halfway.js';
 import type { EngineParts } from './parts.js';
 import { DOUBLE_CLICK_MS } from './record-adapters.js';
 import { requestCopies } from './request-copies.js';
 import { isSecondFactorDue } from './second-factor.js';
-import { proofOf, type Login } from './sign-in-proof.js';
+import { marked, proofOf, type Login } from './sign-in-proof.js';
 
 type SignInAnswer = 'passwordAccepted' | 'secondFactorAccepted' | 'passkeyAccepted' | 'repeat' | 'startOver';
 type Answers = Pick<Interaction, SignInAnswer | 'keepUser' | 'allow' | 'deny'>;
@@ -19,7 +20,7 @@ interface Question {
   client: Client;
   /** When the page read the interaction, in milliseconds since the epoch. */
   askedAt: number;
-  halfway?: User;
+  halfway?: MarkedUser;
   current?: User;
   wanted?: Consent;
 }
@@ -46,8 +47,8 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
 
   const finish = (login: Login, progress: Progress): Promise<string> => record(progress, { login, select_account: {} });
 
-  async function loginOf(user: User, amr: readonly Method[]): Promise<Login> {
-    return { ...(await proofOf(parts, user, askedAt)), amr: [...amr], acr: acrOf(amr) };
+  function loginOf(user: MarkedUser, amr: readonly Method[]): Login {
+    return { ...proofOf(parts, user), amr: [...amr], acr: acrOf(amr) };
   }
 
   /** A password or a passkey counts whatever has become of the session in which the page was opened. A step-up does not. */
@@ -56,23 +57,24 @@ export function interactionAnswers(parts: EngineParts, question: Question): Answ
   }
 
   return {
-    async passwordAccepted(user) {
+    async passwordAccepted(checked) {
       leaveSession();
+      // A reset leaves the password as it is, so one during its check may count as having come before.
+      const user = await marked(parts, checked);
       const isDue = await isSecondFactorDue(parts, user, { client, acrValues: details.params.acr_values });
-      if (isDue)
-        return { location: await record({ password: await proofOf(parts, user, askedAt) }), isComplete: false };
-      return { location: await finish(await loginOf(user, BY_PASSWORD), {}), isComplete: true };
+      if (isDue) return { location: await record({ password: proofOf(parts, user) }), isComplete: false };
+      return { location: await finish(loginOf(user, BY_PASSWORD), {}), isComplete: true };
     },
 
     async secondFactorAccepted(factor) {
       if (!halfway) return page();
-      const login = await loginOf(halfway, withSecondFactor(factor));
+      const login = loginOf(halfway, withSecondFactor(factor));
       return finish(login, { password, accepted: login });
     },
 
     async passkeyAccepted(user) {
       leaveSession();
-      const login = await loginOf(user, BY_PASSKEY);
+      const login = loginOf(user, BY_PASSKEY);
       return finish(login, { accepted: login });
     },
 

@@ -38,7 +38,8 @@ function isSettledElsewhere(details: EngineInteraction, signedIn: SignedIn): boo
   if (password && !(isStrong && signedIn.user.id === password.accountId && signedIn.authTime >= password.ts))
     return false;
   if (isRestarted) return false;
-  if (prompt.name === STEP_UP) return isStrong;
+  // The engine resumes a request only in the session that opened it, and would send any other back here.
+  if (prompt.name === STEP_UP) return isStrong && (!session || session.uid === signedIn.uid);
   return !session && prompt.reasons.every((reason) => SETTLED_ELSEWHERE.includes(reason));
 }
 

@@ -1,6 +1,6 @@
 // The engine's own records. Their ids are codes and cookie values, so the store gets a digest, and no copy in the payload.
 import type { Adapter, AdapterPayload, KoaContextWithOIDC } from 'oidc-provider';
-import { acrOf } from '../config/assurance.js';
+import { acrOf, isMultiFactor } from '../config/assurance.js';
 import { ACCOUNT_CLIENT_ID } from '../config/reserved.js';
 import { digest } from '../directory/digest.js';
 import { sessionsIn, type Session } from '../directory/sessions.js';
@@ -9,10 +9,10 @@ import { seal, unseal } from '../keys/sealing.js';
 import { collection } from '../store/collection.js';
 import { epochSeconds } from '../store/clock.js';
 import { errors, Provider } from './engine-internals.js';
-import { currentContext, exchangeOf, present, sessionStamp } from './exchange.js';
+import { currentContext, exchangeOf, present, sessionMark, sessionStamp, type MarkedSession } from './exchange.js';
 import type { EngineParts } from './parts.js';
-import { revokeReplayed } from './revocation.js';
-import { methodsOf, provenUser, type Login } from './sign-in-proof.js';
+import { revokeIfOvertaken, revokeReplayed } from './revocation.js';
+import { methodsOf, provenUser, wasReset, type Login } from './sign-in-proof.js';
 
 type Operations = Partial<Adapter>;
 
@@ -27,7 +27,7 @@ function placeOfSignIn(ctx: KoaContextWithOIDC): Pick<Session, 'userAgent' | 'ad
 
 export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, 'findByUid'> {
   const { store, directory, clock } = parts;
-  const records = sessionsIn<AdapterPayload & Session>(store);
+  const records = sessionsIn<AdapterPayload & MarkedSession>(store);
   const wasRead = new WeakMap<object, string>();
   return {
     async upsert(id, payload, expiresIn = 0) {
@@ -36,7 +36,8 @@ export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, '
       if (!accountId) return;
       const ctx = currentContext();
       const amr = methodsOf(payload);
-      const session = { ...payload, ...placeOfSignIn(ctx), amr, jti: undefined, stamp: sessionStamp(ctx) };
+      const proof = { stamp: sessionStamp(ctx), afterReset: sessionMark(ctx) };
+      const session = { ...payload, ...placeOfSignIn(ctx), ...proof, amr, jti: undefined };
       const expiresAt = clock() + expiresIn * 1000;
       const placement = { expiresAt, lookups: [`uid:${uid}`, `user:${accountId}`] };
       // A session that another tab has ended or renamed since this request read it must not return.
@@ -47,7 +48,9 @@ export function sessionAdapter(parts: EngineParts): Operations & Pick<Adapter, '
     async find(id) {
       const session = (await records.get(digest(id)))?.value;
       if (!session) return undefined;
-      if (session.accountId && !(await directory.findSignedInUser(session.accountId, session.stamp))) return undefined;
+      const { accountId, stamp, amr, afterReset } = session;
+      if (accountId && !(await directory.findSignedInUser(accountId, stamp))) return undefined;
+      if (accountId && isMultiFactor(amr) && (await wasReset(parts, accountId, afterReset))) return undefined;
       const { ctx } = Provider;
       if (ctx) {
         exchangeOf(ctx).session = session;
@@ -80,6 +83,7 @@ export function codeAdapter(parts: EngineParts): Operations {
         records.change(digest(id), { ...payload, jti: undefined }, { expiresAt }),
         grants.creation(grant, expiresAt + lifetimes.accessToken * 1000),
       ]);
+      await revokeIfOvertaken(parts, grant, sessionMark(currentContext()));
     },
 
     async find(id) {

@@ -1,5 +1,8 @@
+import { isMultiFactor } from '../config/assurance.js';
+import type { Grant } from '../directory/grants.js';
 import type { Audit, RevocationEvent } from '../store/audit.js';
 import type { EngineParts } from './parts.js';
+import { wasReset } from './sign-in-proof.js';
 
 const ATTEMPTS = 3;
 
@@ -20,4 +23,10 @@ export async function revokeReplayed(
       return;
     }
   }
+}
+
+/** For a grant that has just been stored: if the user's factors went while it was made, their sweep may have missed it. */
+export async function revokeIfOvertaken(parts: EngineParts, grant: Grant, afterReset?: number): Promise<void> {
+  if (isMultiFactor(grant.amr) && (await wasReset(parts, grant.userId, afterReset)))
+    await parts.grants.delete(grant.id);
 }

@@ -11,25 +11,8 @@ export function halfwaySuite(world) {
     ada = await world.enrolled();
   });
 
-  async function halfway(user = ada) {
-    const tab = await world.shop.begin(OFFLINE);
-    const page = await typePassword(tab.browser, tab.page, user);
-    expect(stepOf(page)).toBe('factor');
-    return { ...tab, page };
-  }
-
-  const silently = async (browser) => stepOf((await world.shop.begin({ ...OFFLINE, prompt: 'none' }, browser)).page);
-
-  /** Gives a right code, and stops before the redirect that would make a session of it. */
-  async function answerOnly({ browser, page }, user) {
-    const form = formFor(page, 'code');
-    const url = new URL(form.action, page.url);
-    const body = new URLSearchParams({ ...form.hidden, code: user.device.recoveryCodes.pop() });
-    const headers = { cookie: browser.cookieHeader(url), origin: url.origin };
-    const location = (await world.issuer.fetch(url, { method: 'POST', body, headers })).headers.get('location');
-    expect(location).toBe(`${world.issuer.url}${resumePath(page)}`);
-    return location;
-  }
+  const { answerOnly, silently } = world;
+  const halfway = (user = ada) => world.halfway(user);
 
   test('is no session, and neither another answer nor an early resume finishes it', async () => {
     const { browser, page } = await halfway();
@@ -52,7 +35,7 @@ export function halfwaySuite(world) {
 
   test.each([
     ['ten minutes', () => moveClock(10 * MINUTE + 1)],
-    ['a new password', () => world.change(({ users }) => (users[ada.username].password = 'another long password'))],
+    ['a new password', () => world.changePassword(ada)],
   ])('ends after %s', async (_, end) => {
     const { browser, page } = await halfway();
     await end();

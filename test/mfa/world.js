@@ -1,19 +1,22 @@
-import { afterAll, afterEach, beforeAll, jest } from '@jest/globals';
+import { afterAll, afterEach, beforeAll, expect, jest } from '@jest/globals';
 import * as oidc from 'openid-client';
 import { resetFactors } from '../../dist/directory/factors/reset.js';
+import { createPasskey } from '../support/authenticator.js';
 import { asksForConsent, asksForPassword, createBrowser } from '../support/browser.js';
 import { discover } from '../support/flows.js';
+import { interruptCommit } from '../support/interrupt.js';
 import { startTestIssuer } from '../support/issuer.js';
-import { asksForSecondFactor, asksToEnrol, passSecondStep } from '../support/second-step.js';
+import { asksForSecondFactor, asksToEnrol, formFor, passSecondStep } from '../support/second-step.js';
 
 export const MFA = { acr_values: 'urn:issuant:acr:mfa' };
 export const OFFLINE = { scope: 'openid offline_access orders:read' };
 export const WEAK = { amr: ['pwd'], acr: 'urn:issuant:acr:password' };
 export const STRONG = { amr: ['pwd', 'otp', 'mfa'], acr: 'urn:issuant:acr:mfa' };
+export const NEW_PASSWORD = 'another long password';
 
 const password = 'a long password for everyone';
 const secret = 'a long secret for every client';
-const USERS = 32;
+const USERS = 64;
 
 function declarations() {
   const scopes = ['orders:read'];
@@ -74,7 +77,40 @@ export function setUpWorld() {
 
     pass: (page, { browser, device }) => passSecondStep(browser, page, device),
     idTokenOf: async (id, { checks }, page) => (await world[id].redeem({ callback: page.leftTo, checks })).claims(),
-    resetFactors: ({ username }) => resetFactors({ store: world.issuer.store, clock: Date.now, audit() {} }, username),
+    resetFactors: ({ username }, clock = Date.now) =>
+      resetFactors({ store: world.issuer.store, clock, audit() {} }, username),
+    silently: async (browser, id = 'shop') =>
+      stepOf((await world[id].begin({ ...OFFLINE, prompt: 'none' }, browser)).page),
+    changePassword: ({ username }) => world.change(({ users }) => (users[username].password = NEW_PASSWORD)),
+
+    /** A new user with a passkey, whose `browser` has a session with the password and that. */
+    async withPasskey() {
+      const user = { ...world.newUser(), device: { passkey: createPasskey(world.issuer.url) } };
+      return { ...user, browser: (await world.vault.authorize(user, OFFLINE)).browser };
+    },
+
+    /** A new browser that has given the password, and is asked for the factor. */
+    async halfway(user) {
+      const tab = await world.shop.begin(OFFLINE);
+      const page = await typePassword(tab.browser, tab.page, user);
+      expect(stepOf(page)).toBe('factor');
+      return { ...tab, page };
+    },
+
+    /** Gives a right code, and stops before the redirect that would make a session of it. */
+    async answerOnly({ browser, page }, user) {
+      const form = formFor(page, 'code');
+      const url = new URL(form.action, page.url);
+      const body = new URLSearchParams({ ...form.hidden, code: user.device.recoveryCodes.pop() });
+      const headers = { cookie: browser.cookieHeader(url), origin: url.origin };
+      const location = (await world.issuer.fetch(url, { method: 'POST', body, headers })).headers.get('location');
+      expect(location).toBe(`${world.issuer.url}${resumePath(page)}`);
+      return location;
+    },
+
+    /** Runs `rival` once, just `before` or `after` the next commit that writes a record of this kind. */
+    interrupt: (when, kind, rival) =>
+      interruptCommit(world.issuer.store, when, (change) => change.kind === kind && change.value !== undefined, rival),
 
     /** Reloads the configuration as `edit` leaves it, until the end of the test. */
     change(edit) {
@@ -104,7 +140,7 @@ export function setUpWorld() {
   };
 
   beforeAll(async () => {
-    world.issuer = await startTestIssuer(declarations(), { path: '/auth' });
+    world.issuer = await startTestIssuer(declarations(), { path: '/auth', host: 'localhost' });
     for (const id of world.issuer.config.clients.keys()) world[id] = await discover(world.issuer, id);
   });
   afterEach(async () => {

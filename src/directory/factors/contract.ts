@@ -60,11 +60,19 @@ export type Enrolled =
   | { result: 'added'; recoveryCodes?: string[] }
   | { result: 'refused'; cause: 'wrong' | 'expired' | 'not_first' | 'duplicate' | 'too_many' };
 
+export interface MarkedUser extends User {
+  /** `Factors.resetAt`, as it was before their factor was checked. */
+  afterReset: number | undefined;
+}
+
 export interface Factors {
   /** False where browsers would refuse: the issuer's host is an IP address, or plain http on another than localhost. */
   passkeysWork: boolean;
   of(userId: string): Promise<FactorsView>;
-  /** When an operator last reset the user's factors, in milliseconds since the epoch. */
+  /**
+   * A mark that changes whenever an operator resets the user's factors or the user removes the last. Another host's
+   * clock may have made it, so compare it only with an earlier reading.
+   */
   resetAt(userId: string): Promise<number | undefined>;
 
   /** With the `ticket` of an earlier offer that still holds, that offer again, so that a mistyped code needs no new scan. */
@@ -81,7 +89,7 @@ export interface Factors {
   /** As a second factor of this user. */
   checkPasskey(user: User, answer: PasskeyAnswer, asker: Asker): Promise<Check>;
   /** In place of a password: the active user whose passkey it is, if the device has verified them. */
-  signInWithPasskey(answer: PasskeyAnswer, asker: Asker): Promise<User | undefined>;
+  signInWithPasskey(answer: PasskeyAnswer, asker: Asker): Promise<MarkedUser | undefined>;
 
   /** With `keepOne`, the last factor stays. */
   remove(

@@ -2,7 +2,7 @@
 import type { User } from '../../config/model.js';
 import { hasFactor, type Asker, type Enrolled, type Factors, type OnlyFirst } from './contract.js';
 import { auditOwnChange, type FactorParts } from './parts.js';
-import { viewOf, type Decision, type StoredFactors } from './records.js';
+import { emptied, viewOf, type Decision, type StoredFactors } from './records.js';
 import { newRecoveryCodes } from './recovery-codes.js';
 import type { Ticket } from './tickets.js';
 
@@ -42,13 +42,13 @@ function without(now: StoredFactors, which: 'totp' | { passkeyId: string }): Sto
   return passkeys.length < now.passkeys.length ? { ...now, passkeys } : undefined;
 }
 
-export function removalIn({ records }: FactorParts): Factors['remove'] {
+export function removalIn({ records, clock }: FactorParts): Factors['remove'] {
   return async (user, which, { keepOne }, asker) => {
     const removal = await records.change(user.id, (now): Decision<Removal> => {
       const next = without(now, which);
       if (!next) return { outcome: 'unknown' };
       if (hasFactor(viewOf(next))) return { outcome: 'removed', next };
-      return keepOne ? { outcome: 'last' } : { outcome: 'removed', next: { ...next, recoveryCodes: [] } };
+      return keepOne ? { outcome: 'last' } : { outcome: 'removed', next: emptied(now, clock()) };
     });
     if (removal === 'removed') auditOwnChange(asker, user, which === 'totp' ? 'totp_removed' : 'passkey_removed');
     return removal;

@@ -3,7 +3,7 @@ import type { Factors } from './contract.js';
 import { removalIn } from './enrolment.js';
 import type { FactorParts } from './parts.js';
 import { createPasskeys } from './passkeys.js';
-import { factorRecords, viewOf } from './records.js';
+import { factorRecords, resetTimeOf, viewOf } from './records.js';
 import { RECOVERY_CODE_LENGTH, renewRecoveryCodes, useRecoveryCode } from './recovery-codes.js';
 import { createTickets } from './tickets.js';
 import { createTotp } from './totp.js';
@@ -23,11 +23,7 @@ export function createFactors(
     of: async (userId) => viewOf(await records.read(userId)),
     remove: removalIn(parts),
     renewRecoveryCodes: (user, asker) => renewRecoveryCodes(parts, user, asker),
-
-    async resetAt(userId) {
-      const { resetAt } = await records.read(userId);
-      return resetAt === undefined ? undefined : Date.parse(resetAt);
-    },
+    resetAt: async (userId) => resetTimeOf(await records.read(userId)),
 
     checkCode(user, typed, asker) {
       const code = tidyCode(typed);

@@ -3,7 +3,7 @@ import type { User } from '../../config/model.js';
 import { MAX_PASSKEY_NAME, MAX_PASSKEYS, type Asker, type Factors } from './contract.js';
 import { enrol, refusal, type Addition } from './enrolment.js';
 import type { FactorParts } from './parts.js';
-import type { StoredPasskey } from './records.js';
+import { resetTimeOf, type StoredPasskey } from './records.js';
 import { relyingParty } from './relying-party.js';
 import type { Scope, Ticket } from './tickets.js';
 import { readAssertion, verifyRegistration, type Assertion } from './webauthn.js';
@@ -100,7 +100,8 @@ export function createPasskeys(parts: FactorParts): Passkeys {
       const user = owner === undefined ? undefined : await parts.findActiveUser(owner);
       // Taking a user's password out of the config is a way to shut them out.
       if (!user || (user.password ?? user.passwordHash) === undefined) return undefined;
-      return (await accept(user.id, assertion, ticket, true)) ? user : undefined;
+      const afterReset = resetTimeOf(await records.read(user.id));
+      return (await accept(user.id, assertion, ticket, true)) ? { ...user, afterReset } : undefined;
     },
   };
 }

@@ -35,6 +35,7 @@ export interface StoredFactors {
   passkeys: StoredPasskey[];
   /** Keyed hashes of the unused ones. */
   recoveryCodes: string[];
+  /** When the user was last left without a factor. It is only ever compared with itself, never with a clock. */
   resetAt?: string;
 }
 
@@ -52,6 +53,14 @@ export interface FactorRecords {
 }
 
 export const noFactors = (): StoredFactors => ({ passkeys: [], recoveryCodes: [] });
+
+export const resetTimeOf = ({ resetAt }: StoredFactors): number | undefined =>
+  resetAt === undefined ? undefined : Date.parse(resetAt);
+
+/** What a reset or the last factor's removal leaves. Its mark is new even if this host's clock is behind or stands still. */
+export function emptied(before: StoredFactors, now: number): StoredFactors {
+  return { ...noFactors(), resetAt: new Date(Math.max(now, (resetTimeOf(before) ?? 0) + 1)).toISOString() };
+}
 
 export function viewOf({ totp, passkeys, recoveryCodes }: StoredFactors): FactorsView {
   return {

@@ -2,7 +2,7 @@
 import type { Store } from '../../store/store.js';
 import type { ManagementParts } from '../management.js';
 import type { FactorsView } from './contract.js';
-import { factorRecords, noFactors, viewOf } from './records.js';
+import { emptied, factorRecords, viewOf } from './records.js';
 
 export async function readFactors(store: Store, userId: string): Promise<FactorsView> {
   return viewOf(await factorRecords(store).read(userId));
@@ -15,7 +15,7 @@ export async function resetFactors(
 ): Promise<FactorsView> {
   const had = await factorRecords(store).change(userId, (now) => ({
     outcome: viewOf(now),
-    next: { ...noFactors(), resetAt: new Date(clock()).toISOString() },
+    next: emptied(now, clock()),
   }));
   audit({ event: 'change', change: 'user.factors_reset', user: userId });
   return had;

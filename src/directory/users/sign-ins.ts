@@ -1,4 +1,5 @@
 // What a user's sign-ins have left: sessions in browsers, and grants to clients.
+import { isMultiFactor } from '../../config/assurance.js';
 import { ACCOUNT_CLIENT_ID } from '../../config/reserved.js';
 import type { Collection } from '../../store/collection.js';
 import type { Entry } from '../../store/store.js';
@@ -23,6 +24,8 @@ export interface SignIns {
   endGrant(id: string, grantId: string, precondition?: Precondition): Promise<void>;
   /** Also forgets what the user has allowed any client. */
   endGrants(id: string, precondition?: Precondition): Promise<number>;
+  /** The sessions and grants that count as multi-factor. What the user has allowed clients stays. */
+  endMultiFactorSignIns(id: string): Promise<void>;
 }
 
 type Stamped = { stamp?: string };
@@ -117,6 +120,15 @@ export function createSignIns({ store, keys, audit }: ManagementParts, roster: R
       const count = await endAll(sessions, id, await liveStamp(id), ({ uid }) => uid === keptSessionId);
       audit({ event: 'change', change: 'user.sessions_ended', user: id, count });
       return count;
+    },
+
+    async endMultiFactorSignIns(id) {
+      const stamp = await liveStamp(id);
+      const isWeak = ({ amr }: Session | Grant): boolean => !isMultiFactor(amr);
+      const ofGrants = await endAll(grants, id, stamp, isWeak);
+      if (ofGrants > 0) audit({ event: 'change', change: 'user.grants_ended', user: id, count: ofGrants });
+      const ofSessions = await endAll(sessions, id, stamp, isWeak);
+      if (ofSessions > 0) audit({ event: 'change', change: 'user.sessions_ended', user: id, count: ofSessions });
     },
 
     async endGrant(id, grantId, precondition) {
