@@ -29,6 +29,7 @@ function passkeyPage(call: Call, form: Html): Page {
 
 async function add(call: Call, name: PlaceName, form: URLSearchParams): Promise<Answer> {
   const { session } = call;
+  const { totp: formerApp } = await call.directory.factors.of(session.user.id);
   const outcome = await enrol(enrolling(call, name), form);
   const isApp = outcome.factor === 'otp';
   if (outcome.result === 'refused') {
@@ -38,7 +39,8 @@ async function add(call: Call, name: PlaceName, form: URLSearchParams): Promise<
   }
   if (!isMultiFactor(session.amr)) await session.renew(session.user, withSecondFactor(outcome.factor));
   const { recoveryCodes } = outcome;
-  const notice = isApp ? 'authenticator_added' : 'passkey_added';
+  const appNotice = formerApp ? 'authenticator_replaced' : 'authenticator_added';
+  const notice = isApp ? appNotice : 'passkey_added';
   return { goTo: recoveryCodes ? 'recovery-codes' : 'overview', notice, recoveryCodes };
 }
 

@@ -8,12 +8,15 @@ import type { Call, PlaceName } from './place.js';
 const COOKIE = { name: 'issuant_notice', path: '/account', seconds: 60 };
 const KEY = 'account-notices';
 
+const IF_LOST = 'If you lost a device, end your other sessions too, under Sessions.';
+
 const CONFIRMATIONS = {
   password_changed: 'Your password is changed. Other browsers and your apps have to sign in again.',
   authenticator_added: 'Your authenticator app is set up.',
-  authenticator_removed: 'The authenticator app is removed.',
+  authenticator_replaced: `Your authenticator app is set up, and the old one no longer works. ${IF_LOST}`,
+  authenticator_removed: `The authenticator app is removed. ${IF_LOST}`,
   passkey_added: 'Your passkey is added.',
-  passkey_removed: 'The passkey is removed. You can delete it from its device too.',
+  passkey_removed: `The passkey is removed. You can delete it from its device too. ${IF_LOST}`,
   codes_renewed: 'Your earlier recovery codes no longer work.',
   session_ended: 'That browser is signed out.',
   sessions_ended: 'All other browsers are signed out.',

@@ -41,6 +41,10 @@ export function factorSuite(site) {
       moveClock(30);
       const second = await setUpApp(browser);
       expect(placeOf(second.page)).toBe('/account');
+      expect([first.page, second.page].map((page) => textOf(page).includes('the old one no longer works'))).toEqual([
+        false,
+        true,
+      ]);
       const renewed = await follow(browser, 'Make new recovery codes', 'Make new codes');
 
       const next = Date.now() + TOTP_STEP_MS;

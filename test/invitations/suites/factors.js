@@ -63,6 +63,7 @@ export function factorSuite(site) {
     expect(await site.admin('DELETE', '/users/ada/factors')).toEqual({ status: 200, body });
     expect((await site.admin('GET', '/users/ada/factors')).body).toEqual(NONE);
     expect(await signedIn.isOver()).toEqual([true, true]);
+    expect((await site.smtp.mailTo('ada@example.com')).subject).toContain('reset your second factors');
     const actor = expect.stringContaining('root');
     expect(site.changesOf({ id: 'ada' })[0]).toMatchObject({ change: 'user.factors_reset', actor });
     for (const method of ['GET', 'DELETE'])
