@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { addApp, chooseApp, usePasskey } from '../support/second-step.js';
+import { addApp, chooseApp, enterCode, usePasskey } from '../support/second-step.js';
 import { OFFLINE, stepOf, typePassword } from './world.js';
 
 const skewed = (ms) => () => Date.now() + ms;
@@ -37,9 +37,9 @@ export function raceSuite(world) {
   ])('voids %s if a reset comes during its check, from a host whose clock is behind', async (_, newUser, begin) => {
     const user = await newUser();
     const { browser, page } = await begin(user);
-    const { passkey } = user.device;
+    const { passkey, recoveryCodes } = user.device;
     world.interrupt('after', 'factors', () => world.resetFactors(user, skewed(-120_000)));
-    await (passkey ? usePasskey(browser, page, passkey) : world.pass(page, { ...user, browser }));
+    await (passkey ? usePasskey(browser, page, passkey) : enterCode(browser, page, recoveryCodes[0]));
     expect(await world.silently(browser, 'vault')).toBe('login_required');
   });
 }
