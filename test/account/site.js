@@ -4,6 +4,7 @@ import { MARKUP, site as pagesSite } from '../pages/site.js';
 import { createPasskey } from '../support/authenticator.js';
 import { createBrowser } from '../support/browser.js';
 import { discover } from '../support/flows.js';
+import { interruptCommit } from '../support/interrupt.js';
 import { startTestIssuer } from '../support/issuer.js';
 import { addApp, addPasskey, secretOn } from '../support/second-step.js';
 import { PASSWORD, usersOf } from '../users/site.js';
@@ -84,18 +85,7 @@ export function setUpSite() {
       site.issuer.logs.filter(({ actor, user }) => actor === `user:${id}` && user === id).map(({ change }) => change),
 
     /** Runs `rival` once, just before or after the first commit that `matches` a change of. */
-    interrupt(when, matches, rival) {
-      const { store } = site.issuer;
-      const { commit } = store;
-      const spy = jest.spyOn(store, 'commit').mockImplementation(async (changes) => {
-        if (!changes.some(matches)) return commit(changes);
-        spy.mockRestore();
-        if (when === 'before') await rival();
-        const isDone = await commit(changes);
-        if (when === 'after') await rival();
-        return isDone;
-      });
-    },
+    interrupt: (...how) => interruptCommit(site.issuer.store, ...how),
   };
 
   beforeAll(async () => {

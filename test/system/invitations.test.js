@@ -24,15 +24,17 @@ afterAll(() => Promise.all([issuer, chromium, smtp, front].map((part) => part?.c
 const reach = (page, name) => page.getByRole('heading', { name, exact: true }).waitFor();
 const follow = (page, name) => page.getByRole('link', { name, exact: true }).click();
 
-/** The answer is held back, as on a slow line, so that the second click finds the form still there. */
+/** Both clicks come in one task of the page, so that the second finds the form still there however fast the answer is. */
 async function doubleClick(page, name) {
-  const box = await page.getByRole('button', { name, exact: true }).boundingBox();
-  const posts = [];
-  await page.route(/-password$/, (route) => posts.push(route));
-  await page.mouse.dblclick(box.x + box.width / 2, box.y + box.height / 2, { delay: 100 });
-  expect(posts).toHaveLength(1);
-  await posts[0].continue();
-  await page.unroute(/-password$/);
+  await page.waitForLoadState();
+  const sent = await page.getByRole('button', { name, exact: true }).evaluate((button) => {
+    const events = [];
+    button.form.addEventListener('submit', (event) => events.push(event));
+    button.click();
+    button.click();
+    return events.map(({ defaultPrevented }) => !defaultPrevented);
+  });
+  expect(sent).toEqual([true, false]);
 }
 
 async function choose(page, password, send = press) {
