@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { urlBelow } from '../config/issuer-url.js';
 import { auditTrailIn } from '../directory/audit-trail.js';
 import { createClients } from '../directory/clients/clients.js';
-import { createErrands, type Errands } from '../directory/errands.js';
+import type { Errands } from '../directory/errands.js';
 import { noticeOf } from '../directory/mail/noticed-changes.js';
 import type { ManagementParts } from '../directory/management.js';
 import { noticeLater } from '../directory/users/notice-errands.js';
@@ -41,14 +41,14 @@ const record = z.object({ id: z.string(), version: z.string() });
 export interface AdminParts extends AccessParts, Omit<ManagementParts, 'audit'> {
   ring: KeyRing;
   /** Without the server's own, a stop does not wait for the notices that are on their way. */
-  errands?: Errands;
+  errands: Errands;
 }
 
 const routePath = (path: string): string => `${API_PATH}${path.replace(/\{(\w+)\}/g, ':$1')}`;
 
 /** The routes see URLs without the issuer's path. */
 export function createAdminRoutes(parts: AdminParts): Router<Visit> {
-  const { config, store, keys, clock, ring, limits, errands = createErrands() } = parts;
+  const { config, store, keys, clock, ring, limits } = parts;
   const admit = createAccess(parts);
   const trail = auditTrailIn(store);
   // In a queue of its own first, so that a script cannot crowd out sign-ins.
@@ -66,7 +66,7 @@ export function createAdminRoutes(parts: AdminParts): Router<Visit> {
     const audit: Audit = (event) => {
       ctx.state.audit({ ...event, actor });
       const notice = noticeOf(event);
-      if (notice?.change === 'user.factors_reset') noticeLater({ ...parts, errands }, ctx.state.log, notice);
+      if (notice?.change === 'user.factors_reset') noticeLater(parts, ctx.state.log, notice);
     };
     const management = { config, store, keys, clock, audit, hashing };
     const [users, clients] = [createUsers(management), createClients(management)];

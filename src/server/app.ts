@@ -47,7 +47,7 @@ export interface AppParts {
 
 /** The whole issuer for one config and one key set. */
 export function createApp(parts: AppParts): RequestListener {
-  const { config, store, keys, ring, clock, log, limits, watch, readiness } = parts;
+  const { config, store, keys, clock, log, limits, watch, readiness } = parts;
   const directory = createDirectory(config, keys, limits);
   const grants = grantsIn(store);
   const pages = createEnginePages(config);
@@ -70,7 +70,7 @@ export function createApp(parts: AppParts): RequestListener {
   app.use(forwardAuth(config, tokenStatus));
   app.use(requestBounds());
   app.use(createWatchRoutes({ config, watch, directory, accessTokens, readiness }).routes());
-  app.use(adminOnDemand({ config, store, keys, clock, log, limits, ring, tokenStatus }));
+  app.use(adminOnDemand({ ...parts, tokenStatus }));
   app.use(postedNavigation(config.issuer));
   app.use(createPageRoutes({ ...parts, directory, engine }).routes());
   app.use(protocolRequests({ config, directory, engine }));
