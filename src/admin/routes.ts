@@ -40,7 +40,6 @@ const record = z.object({ id: z.string(), version: z.string() });
 
 export interface AdminParts extends AccessParts, Omit<ManagementParts, 'audit'> {
   ring: KeyRing;
-  /** Without the server's own, a stop does not wait for the notices that are on their way. */
   errands: Errands;
 }
 

@@ -121,7 +121,7 @@ export interface User {
 export interface Logo {
   /** The media type, told by the content. */
   type: string;
-  content: Buffer;
+  content: Uint8Array;
 }
 
 export interface Branding {

@@ -32,7 +32,7 @@ export function addBrandingRoutes(router: Router<Visit>, { config }: PageParts):
   const { logo, color } = config.branding;
   if (logo) {
     const headers = { 'Content-Security-Policy': LOGO_POLICY };
-    router.get(`/assets/${BRAND_ASSETS.logo}`, fixedContent(logo.type, logo.content, headers));
+    router.get(`/assets/${BRAND_ASSETS.logo}`, fixedContent(logo.type, Buffer.from(logo.content), headers));
   }
   if (color) router.get(`/assets/${BRAND_ASSETS.stylesheet}`, fixedContent('css', stylesheetFor(color)));
 }

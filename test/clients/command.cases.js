@@ -29,7 +29,7 @@ describe('issuant client', () => {
 
     const added =
       await run(`add app --type web --name App --grant authorization_code --grant token_exchange --exchange-from orders
-      --require-par --require-dpop --jwks-file ${workspace.path('keys.json')} --workload ${JSON.stringify(workload)} --scope orders:read --role robot
+      --require-par --require-dpop --mfa required --jwks-file ${workspace.path('keys.json')} --workload ${JSON.stringify(workload)} --scope orders:read --role robot
       --claim tier:=2 --redirect-uri ${CALLBACK} --post-logout-redirect-uri ${CALLBACK} --third-party --require-pkce
       --backchannel-logout-uri ${CALLBACK} --origin https://a.example.com --disabled --lifetime idToken=90s --rate-limit 9/1m`);
     const expected = {
@@ -39,6 +39,7 @@ describe('issuant client', () => {
       exchangeFrom: ['orders'],
       requirePar: true,
       requireDpop: true,
+      mfa: 'required',
       jwks,
       workloads: [workload],
       scopes: ['orders:read'],
