@@ -1,4 +1,4 @@
-import { resolveClient } from './clients.js';
+import { builtInClient } from './clients.js';
 import { urlBelow } from './issuer-url.js';
 import type { Client, Config } from './model.js';
 import { ACCOUNT_CLIENT_ID } from './reserved.js';
@@ -7,7 +7,7 @@ export const ACCOUNT_RETURN_PATH = '/account/return';
 
 /** It has no secret, so nobody can act as it. The account page wants only the session that its sign-in leaves. */
 export function accountClient({ issuer, lifetimes }: Config): Client {
-  const client = resolveClient(
+  return builtInClient(
     ACCOUNT_CLIENT_ID,
     {
       type: 'web',
@@ -17,5 +17,4 @@ export function accountClient({ issuer, lifetimes }: Config): Client {
     },
     lifetimes,
   );
-  return { ...client, requirePkce: false, builtIn: true };
 }

@@ -1,4 +1,4 @@
-import { resolveClient } from './clients.js';
+import { builtInClient } from './clients.js';
 import { urlBelow } from './issuer-url.js';
 import type { Client, Config } from './model.js';
 import { ADMIN_API, ADMIN_DOCS_CLIENT_ID } from './reserved.js';
@@ -7,7 +7,7 @@ export const ADMIN_DOCS_REDIRECT_PATH = '/admin/docs/oauth2-redirect.html';
 
 /** It gives nobody anything by itself: the admin API has `rbac` on, so a user's roles decide. */
 export function adminDocsClient({ issuer, lifetimes }: Config): Client {
-  const client = resolveClient(
+  return builtInClient(
     ADMIN_DOCS_CLIENT_ID,
     {
       type: 'spa',
@@ -18,5 +18,4 @@ export function adminDocsClient({ issuer, lifetimes }: Config): Client {
     },
     lifetimes,
   );
-  return { ...client, builtIn: true };
 }

@@ -150,6 +150,11 @@ function checkGrants(client: DeclaredClient, report: Report): void {
   }
 }
 
+/** One of the issuer's own, which no file declares. */
+export function builtInClient(id: string, client: DeclaredClient, lifetimes: Lifetimes): Client {
+  return { ...resolveClient(id, client, lifetimes), builtIn: true };
+}
+
 /** Fills in the defaults of a client that has passed `checkClient`. */
 export function resolveClient(id: string, client: DeclaredClient, lifetimes: Lifetimes): Client {
   const { type, secret, secretHash } = client;

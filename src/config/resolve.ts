@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { resolveApis, sharedScopeWarnings, introspectorWarnings } from './apis.js';
 import { resolveBranding } from './branding.js';
-import { resolveClient } from './clients.js';
+import { builtInClient, resolveClient } from './clients.js';
 import { distinct } from './fields.js';
 import { urlBelow } from './issuer-url.js';
 import type { Api, Client, Config, Lifetimes, Logo } from './model.js';
@@ -77,12 +77,11 @@ export function resolveConfig(declared: DeclaredConfig, directory: string, logo?
 function tryItClient(issuer: string, apis: Api[], lifetimes: Lifetimes): Client {
   const home = [urlBelow(issuer, '/')];
   const scopes = apis.filter((api) => !api.builtIn).flatMap((api) => api.scopes);
-  const client = resolveClient(
+  return builtInClient(
     TRY_IT_CLIENT_ID,
     { type: 'spa', name: 'Try-it page', redirectUris: home, postLogoutRedirectUris: home, scopes },
     lifetimes,
   );
-  return { ...client, builtIn: true };
 }
 
 function warningsAbout({ development, apis, clients, users }: Omit<Config, 'warnings'>): string[] {

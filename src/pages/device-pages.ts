@@ -1,4 +1,5 @@
 import type { DeviceOutcome } from '../oidc/contract.js';
+import { blamed, problemNote } from './form-parts.js';
 import { html, type Html } from './html.js';
 import type { Page } from './layout.js';
 
@@ -15,7 +16,7 @@ export function deviceCodePage({ action, csrfField, code, problem }: CodeForm): 
     body: html`<p class="quiet">
         ${code && !problem ? 'Check that this is' : 'Enter'} the code that your device or terminal shows.
       </p>
-      ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
+      ${problemNote(problem)}
       <form method="post" action="${action}">
         ${csrfField}
         <label for="user_code">Code</label>
@@ -31,7 +32,7 @@ export function deviceCodePage({ action, csrfField, code, problem }: CodeForm): 
           spellcheck="false"
           required
           autofocus
-          ${problem && html`aria-invalid="true" aria-describedby="problem"`}
+          ${blamed(problem)}
         />
         <div class="actions"><button type="submit">Continue</button></div>
       </form>`,

@@ -1,5 +1,6 @@
 import type { PasskeyChallenge } from '../directory/factors/contract.js';
-import { blamed, ceremonyForm, hiddenField, OR_PASSKEY, problemNote, type FormTarget } from './factors/fields.js';
+import { ceremonyForm, OR_PASSKEY } from './factors/fields.js';
+import { blamed, hiddenField, problemNote, type FormTarget } from './form-parts.js';
 import { html } from './html.js';
 import type { Page } from './layout.js';
 import { INTENT } from './turn.js';

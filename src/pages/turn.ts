@@ -1,10 +1,10 @@
 // One request to the page of an interaction, with the ways to answer it.
+import type { FormTarget } from './form-parts.js';
 import type { RouterContext } from '@koa/router';
 import { basePathOf } from '../config/issuer-url.js';
 import type { Asker } from '../directory/factors/contract.js';
 import { COPY_PARAM, type Interaction, type Visit } from '../oidc/contract.js';
 import type { SignInEvent } from '../store/audit.js';
-import type { FormTarget } from './factors/fields.js';
 import type { Page } from './layout.js';
 import { seeOther, sendPage } from './page-headers.js';
 import type { PageParts } from './parts.js';

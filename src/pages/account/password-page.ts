@@ -1,3 +1,4 @@
+import { problemNote } from '../form-parts.js';
 import { html, type Html } from '../html.js';
 import type { Page } from '../layout.js';
 import { backLink, whose } from './fragments.js';
@@ -39,7 +40,7 @@ function input(name: PasswordProblem['field'], problem?: PasswordProblem, hint?:
 export function passwordPage(call: Call, problem?: PasswordProblem): Page {
   return {
     title: 'Change your password',
-    body: html`${whose(call)} ${problem && html`<p id="problem" class="problem" role="alert">${problem.text}</p>`}
+    body: html`${whose(call)} ${problemNote(problem?.text)}
       <form method="post" action="${call.pathTo('password')}">
         ${call.csrfField}
         <input name="username" type="text" value="${call.session.user.username}" autocomplete="username" hidden />

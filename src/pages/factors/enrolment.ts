@@ -9,16 +9,9 @@ import {
   type OnlyFirst,
   type TotpOffer,
 } from '../../directory/factors/contract.js';
+import { hiddenField, problemNote, type FormTarget } from '../form-parts.js';
 import { html, type Html } from '../html.js';
-import {
-  ceremonyForm,
-  codeField,
-  hiddenField,
-  NO_PASSKEYS,
-  passkeyAnswerIn,
-  problemNote,
-  type FormTarget,
-} from './fields.js';
+import { ceremonyForm, codeField, NO_PASSKEYS, passkeyAnswerIn } from './fields.js';
 import { qrCode } from './qr-code.js';
 
 export interface Enrolling extends FormTarget, OnlyFirst {

@@ -1,24 +1,7 @@
 // What the forms for enrolling a factor share with those for showing one.
 import type { PasskeyAnswer, PasskeyChallenge } from '../../directory/factors/contract.js';
-import { html, type Content, type Html } from '../html.js';
-
-export interface FormTarget {
-  action: string;
-  csrfField: Html;
-}
-
-export function hiddenField(name: string, value: string): Html {
-  return html`<input type="hidden" name="${name}" value="${value}" />`;
-}
-
-export function problemNote(problem: string | undefined): Content {
-  return problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`;
-}
-
-/** The attributes of the field that `problemNote` is about. */
-export function blamed(problem: string | undefined): Content {
-  return problem && html`aria-invalid="true" aria-describedby="problem"`;
-}
+import { blamed, hiddenField, type FormTarget } from '../form-parts.js';
+import { html, type Html } from '../html.js';
 
 export function codeField({ problem, autofocus }: { problem?: string; autofocus: boolean }): Html {
   return html`<label for="code">Code</label>

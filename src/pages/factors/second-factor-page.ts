@@ -1,8 +1,9 @@
 import type { FactorsView, PasskeyChallenge } from '../../directory/factors/contract.js';
+import { blamed, hiddenField, problemNote } from '../form-parts.js';
 import { html, type Content, type Html } from '../html.js';
 import type { Page } from '../layout.js';
 import { INTENT } from '../turn.js';
-import { blamed, ceremonyForm, codeField, hiddenField, NO_PASSKEYS, OR_PASSKEY, problemNote } from './fields.js';
+import { ceremonyForm, codeField, NO_PASSKEYS, OR_PASSKEY } from './fields.js';
 import { stepPage, type StepForm } from './step-pages.js';
 
 const FEW_CODES = 3;

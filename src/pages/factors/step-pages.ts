@@ -1,10 +1,10 @@
 // The pages that lead a user through their first factor at sign-in.
 import type { Interaction } from '../../oidc/contract.js';
+import { hiddenField, type FormTarget } from '../form-parts.js';
 import { html, type Html } from '../html.js';
 import type { Page } from '../layout.js';
 import { INTENT } from '../turn.js';
 import { FACTOR_ASSETS } from './assets.js';
-import { hiddenField, type FormTarget } from './fields.js';
 import { recoveryCodesList, type NewCodes } from './recovery-codes.js';
 
 export type Halfway = NonNullable<Interaction['halfway']>;

@@ -1,3 +1,4 @@
+import { problemNote } from '../form-parts.js';
 import { html, type Html } from '../html.js';
 import type { Page } from '../layout.js';
 
@@ -15,7 +16,7 @@ export function forgotPasswordPage({ action, csrfField, login, problem }: Forgot
     title: 'Reset your password',
     script: 'double-click.js',
     body: html`<p class="quiet">We will mail you a link to choose a new one.</p>
-      ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
+      ${problemNote(problem)}
       <form method="post" action="${action}">
         ${csrfField}
         <label for="username">Username or email</label>

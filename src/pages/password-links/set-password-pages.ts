@@ -1,3 +1,4 @@
+import { problemNote } from '../form-parts.js';
 import { html, type Html } from '../html.js';
 import type { Page } from '../layout.js';
 
@@ -20,7 +21,7 @@ export function setPasswordPage({ action, csrfField, token, username, isFirst, p
     body: html`<p id="rule" class="quiet">
         Use 8 characters or more, and no common password. ${!isFirst && 'Setting it signs you out everywhere.'}
       </p>
-      ${problem && html`<p id="problem" class="problem" role="alert">${problem}</p>`}
+      ${problemNote(problem)}
       <form method="post" action="${action}">
         ${csrfField}
         <input type="hidden" name="token" value="${token}" />
